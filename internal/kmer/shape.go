@@ -47,6 +47,9 @@ func (s Shape) Slots() int { return 1 << s.DirectoryBits }
 // Partitions is the number of groups of slots that share a 64-bit base.
 func (s Shape) Partitions() int { return s.Slots()>>partitionBits + 1 }
 
+// ExpectedEntries is the number of k-mers sampled from so many random bases.
+func (s Shape) ExpectedEntries(known int) int { return 2 * known / (s.K - s.S + 1) }
+
 // Validate rejects parameters that no table can have.
 func (s Shape) Validate() error {
 	if s.K < MinK || s.K > MaxK || s.K%2 == 0 || s.S < 1 || s.S > 16 || s.S >= s.K ||
@@ -81,9 +84,8 @@ func ChooseShape(length, known, k int) Shape {
 		k, s = 19, 12
 	}
 	shape := Shape{K: k, S: s, PositionBits: bits.Len(uint(length))}
-	expected := 2 * known / (k - s + 1)
 	// Two to four entries for a slot: most buckets lie in one cache line.
-	shape.DirectoryBits = min(max(bits.Len(uint(expected))-2, 8), 2*k)
+	shape.DirectoryBits = min(max(bits.Len(uint(shape.ExpectedEntries(known)))-2, 8), 2*k)
 	shape.Flank = min(maxFlank, (63-shape.PositionBits-shape.keyBits())/4)
 	return shape
 }

@@ -1,0 +1,63 @@
+package index
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/culver-bio/culver/internal/stream"
+)
+
+// Load returns the index for a path that names an index or a FASTA file. For a
+// FASTA file it opens the index beside it, which must match; if there is none it
+// builds one in memory, with a notice.
+func Load(ctx context.Context, path string, options Options) (*Index, error) {
+	options = options.withDefaults()
+	if err := stream.Check(path); errors.Is(err, fs.ErrNotExist) && IsIndexFile(path+Extension) {
+		return Open(path+Extension, options) // pipelines often stage an index without its FASTA file
+	} else if err != nil {
+		return nil, err
+	}
+	if IsIndexFile(path) {
+		return Open(path, options)
+	}
+	if _, err := os.Lstat(path + Extension); path == "-" || errors.Is(err, fs.ErrNotExist) {
+		x, err := Build(ctx, path, options)
+		if err == nil {
+			options.Notice(fmt.Sprintf("%s has no index, so it was indexed in memory; 'culver index %s' saves that time on later runs", path, path))
+		}
+		return x, err
+	}
+	x, err := Open(path+Extension, options)
+	if err != nil {
+		return nil, err
+	}
+	matches, err := x.Matches(path, options)
+	if err == nil && !matches {
+		err = fmt.Errorf("%s was built from a different file than %s is now; rebuild it with 'culver index %s'", path+Extension, path, path)
+	}
+	if err != nil {
+		_ = x.Close()
+		return nil, err
+	}
+	return x, nil
+}
+
+// IsIndexFile reports whether a path is a regular file that starts as an index
+// does, or is named like one and does not start as FASTA does.
+func IsIndexFile(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, int64(len(magic))))
+	return string(start) == magic || strings.HasSuffix(path, Extension) && !strings.HasPrefix(string(start), ">")
+}
