@@ -121,29 +121,17 @@ func fromImage(h *header, image []byte) (*Index, error) {
 
 // Save writes the index to a file, which appears under its name only when whole.
 func (x *Index) Save(path string) error {
-	file, err := atomicfile.Create(path)
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
-	if _, err := x.WriteTo(file); err != nil {
-		return err
-	}
-	if err := file.Sync(); err != nil {
-		return err
-	}
-	return file.Commit()
+	return atomicfile.Write(path, func(file *atomicfile.File) error {
+		if _, err := file.Write(x.image); err != nil {
+			return err
+		}
+		return file.Sync()
+	})
 }
 
-// WriteTo writes the bytes of the index file.
-func (x *Index) WriteTo(out io.Writer) (int64, error) {
-	written, err := out.Write(x.image)
-	return int64(written), err
-}
-
-// Matches reports whether a file has the size and content of the FASTA file that
+// matches reports whether a file has the size and content of the FASTA file that
 // the index was built from.
-func (x *Index) Matches(fastaPath string, options Options) (bool, error) {
+func (x *Index) matches(fastaPath string, options Options) (bool, error) {
 	file, err := os.Open(fastaPath)
 	if err != nil {
 		return false, err

@@ -36,7 +36,7 @@ func Load(ctx context.Context, path string, options Options) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	matches, err := x.Matches(path, options)
+	matches, err := x.matches(path, options)
 	if err == nil && !matches {
 		err = fmt.Errorf("%s was built from a different file than %s is now; rebuild it with 'culver index %s'", path+Extension, path, path)
 	}

@@ -106,7 +106,9 @@ func (p *bamParser) next(batch *Batch, read *Read) error {
 	if record.Flags&hts.Reverse != 0 {
 		bases, qualities = dna.AppendReverseComplement(nil, bases), dna.AppendReversed(nil, qualities)
 	}
-	read.Bases, read.Qualities = batch.keep(bases), batch.keep(qualities)
+	if read.Bases = batch.keep(bases); len(qualities) == len(bases) {
+		read.Qualities = batch.keep(qualities)
+	}
 	read.FailedFilter = record.Flags&hts.QCFail != 0
 	if record.Flags&hts.Paired != 0 {
 		if read.Mate = First; record.Flags&hts.Read2 != 0 {

@@ -41,6 +41,10 @@ func (r *Reader) readInterleaved(batch *Batch, count int) error {
 	for _, read := range r.held.Reads {
 		batch.add(read)
 	}
+	for !batch.full(count) && r.err == nil {
+		r.err = r.sources[0].next(batch)
+	}
+	count = min(count, len(batch.Reads))
 	for len(batch.Reads) < count+lookahead && r.err == nil {
 		r.err = r.sources[0].next(batch)
 	}
@@ -48,7 +52,7 @@ func (r *Reader) readInterleaved(batch *Batch, count int) error {
 		return r.err
 	}
 	next, reads := 0, batch.Reads
-	for ; next < min(count, len(reads)); next++ {
+	for ; next < count; next++ {
 		var third []byte
 		if next+2 < len(reads) {
 			third = reads[next+2].Name

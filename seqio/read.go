@@ -32,7 +32,7 @@ type Read struct {
 	Comment []byte
 	// Bases holds only A, C, G, T and N once the batch is normalized.
 	Bases []byte
-	// Qualities is Phred+33 once the batch is normalized, and empty if there are none.
+	// Qualities is Phred+33 once the batch is normalized, and nil if the file has none.
 	Qualities []byte
 	// Tags is optional fields to carry over, in BAM's encoding.
 	Tags []byte
@@ -65,7 +65,13 @@ func printable(text []byte) []byte {
 type Batch struct {
 	Reads []Read
 	arena []byte
+	bases int
 }
+
+// maxBatchBases bounds the memory of a batch of long reads.
+const maxBatchBases = 1 << 20
+
+func (b *Batch) full(count int) bool { return len(b.Reads) >= count || b.bases >= maxBatchBases }
 
 // keep copies data into the batch. Slices of an outgrown arena stay valid.
 func (b *Batch) keep(data []byte) []byte {
@@ -76,13 +82,15 @@ func (b *Batch) keep(data []byte) []byte {
 
 func (b *Batch) since(start int) []byte { return b.arena[start:len(b.arena):len(b.arena)] }
 
-func (b *Batch) reset() { b.Reads, b.arena = b.Reads[:0], b.arena[:0] }
+func (b *Batch) reset() { b.Reads, b.arena, b.bases = b.Reads[:0], b.arena[:0], 0 }
 
 // add appends a copy of a read of another batch.
 func (b *Batch) add(read Read) {
 	read.Name, read.Comment, read.Tags = b.keep(read.Name), b.keep(read.Comment), b.keep(read.Tags)
-	read.Bases, read.Qualities = b.keep(read.Bases), b.keep(read.Qualities)
-	b.Reads = append(b.Reads, read)
+	if read.Bases = b.keep(read.Bases); read.Qualities != nil {
+		read.Qualities = b.keep(read.Qualities)
+	}
+	b.Reads, b.bases = append(b.Reads, read), b.bases+len(read.Bases)
 }
 
 // Normalize checks every name, base and quality, and converts them to the form

@@ -23,6 +23,15 @@ type Options struct {
 	Notice func(message string)
 }
 
+func (o *Options) fillDefaults() {
+	if o.MaxLength == 0 {
+		o.MaxLength = 30000
+	}
+	if o.Notice == nil {
+		o.Notice = func(string) {}
+	}
+}
+
 // Reader reads one file of reads, or two files of mates in step.
 type Reader struct {
 	sources     []*source
@@ -37,12 +46,7 @@ func Open(paths []string, options Options) (*Reader, error) {
 	if err := checkPaths(paths, options); err != nil {
 		return nil, err
 	}
-	if options.MaxLength == 0 {
-		options.MaxLength = 30000
-	}
-	if options.Notice == nil {
-		options.Notice = func(string) {}
-	}
+	options.fillDefaults()
 	r := &Reader{sources: make([]*source, len(paths))}
 	// Both at once: one program may be feeding two pipes, in either order.
 	var group errgroup.Group
@@ -66,6 +70,17 @@ func Open(paths []string, options Options) (*Reader, error) {
 	}
 	r.interleaved = options.Interleaved || r.sources[0].isBAM
 	return r, nil
+}
+
+// NewReader reads one file's content from any source. Errors call it by name.
+func NewReader(name string, content io.Reader, options Options) (*Reader, error) {
+	options.fillDefaults()
+	s := &source{stream: stream.New(name, io.NopCloser(content), stream.Options{Notice: options.Notice})}
+	if err := s.start(&options); err != nil {
+		_ = s.stream.Close()
+		return nil, err
+	}
+	return &Reader{sources: []*source{s}, interleaved: options.Interleaved || s.isBAM}, nil
 }
 
 func checkPaths(paths []string, options Options) error {
@@ -109,7 +124,7 @@ func (r *Reader) Progress() (done, total int64) {
 }
 
 // Read replaces the batch's reads with the next count reads: one more if that
-// keeps a pair together, fewer at the end. After the last it returns io.EOF.
+// keeps a pair together, fewer at the end or if they are long. After the last it returns io.EOF.
 // The batch still needs Normalize.
 func (r *Reader) Read(batch *Batch, count int) error {
 	batch.reset()
@@ -118,11 +133,11 @@ func (r *Reader) Read(batch *Batch, count int) error {
 	case r.interleaved:
 		err = r.readInterleaved(batch, count)
 	case len(r.sources) == 2:
-		for len(batch.Reads) < count && r.err == nil {
+		for !batch.full(count) && r.err == nil {
 			r.err = r.readMates(batch)
 		}
 	default:
-		for len(batch.Reads) < count && r.err == nil {
+		for !batch.full(count) && r.err == nil {
 			r.err = r.sources[0].next(batch)
 		}
 	}

@@ -31,7 +31,7 @@ func (s *source) start(options *Options) error {
 	if err := s.chooseParser(options.MaxLength); err != nil {
 		return fmt.Errorf("%s: %w", s.stream.Name, err)
 	}
-	for len(s.preview.Reads) < previewReads && s.previewErr == nil {
+	for !s.preview.full(previewReads) && s.previewErr == nil {
 		s.previewErr = s.parseNext(&s.preview)
 	}
 	if s.isBAM || options.Phred != 0 {
@@ -98,6 +98,6 @@ func (s *source) parseNext(batch *Batch) error {
 		batch.Reads = batch.Reads[:last]
 		return err
 	}
-	s.records++
+	s.records, batch.bases = s.records+1, batch.bases+len(batch.Reads[last].Bases)
 	return nil
 }

@@ -47,6 +47,19 @@ func Create(path string) (*File, error) {
 	return f, f.describe(err)
 }
 
+// Write creates a file, fills it, and commits it if that went well.
+func Write(path string, fill func(*File) error) error {
+	file, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if err := fill(file); err != nil {
+		return err
+	}
+	return file.Commit()
+}
+
 // describe names the output rather than its temporary file.
 func (f *File) describe(err error) error {
 	if err == nil {
@@ -63,9 +76,12 @@ func (f *File) Write(data []byte) (int, error) {
 	return written, f.describe(err)
 }
 
+// InPlace reports whether the file is a device or a pipe, which has no temporary name.
+func (f *File) InPlace() bool { return f.temporary == "" }
+
 // Sync waits until the data is on the disk.
 func (f *File) Sync() error {
-	if f.temporary == "" {
+	if f.InPlace() {
 		return nil
 	}
 	return f.describe(f.file.Sync())
@@ -113,7 +129,7 @@ func RefuseOverwrite(outputs, inputs []string) error {
 			continue
 		}
 		for _, other := range outputs[:i] {
-			if sameName(output, other) {
+			if sameName(output, other) && output != "-" {
 				return fmt.Errorf("%s is given for two outputs; give each its own name", output)
 			}
 		}

@@ -10,6 +10,8 @@ import (
 	"sort"
 
 	"github.com/culver-bio/culver/internal/dna"
+	"github.com/culver-bio/culver/internal/kernel"
+	"github.com/culver-bio/culver/internal/memory"
 )
 
 const (
@@ -79,6 +81,15 @@ func (g *Genome) ContigAt(position int) int {
 	return low
 }
 
+// NearestContig returns the contig that holds position, or else the closest one.
+func (g *Genome) NearestContig(position int) int {
+	contig := g.ContigAt(position)
+	if contig > 0 && position-g.Contigs[contig-1].End < g.Contigs[contig].Start-position {
+		contig--
+	}
+	return contig
+}
+
 // Known reports whether [start, end) holds only A, C, G and T, and so lies in one contig.
 func (g *Genome) Known(start, end int) bool {
 	limit := (end-1)>>blockShift + 1
@@ -89,6 +100,12 @@ func (g *Genome) Known(start, end int) bool {
 	return len(runs) == 0 || runs[0].Start >= end
 }
 
+// Blank reports whether [start, end) lies within one run of unknown bases.
+func (g *Genome) Blank(start, end int) bool {
+	runs := g.runsFrom(start)
+	return len(runs) > 0 && runs[0].Start <= start && runs[0].End >= end
+}
+
 func (g *Genome) runsFrom(position int) []Run {
 	return g.Runs[sort.Search(len(g.Runs), func(i int) bool { return g.Runs[i].End > position }):]
 }
@@ -97,6 +114,16 @@ func (g *Genome) runsFrom(position int) []Run {
 func (g *Genome) Bits(position int) (low, high uint64) {
 	words, shift := g.Planes[position>>6*2:][:4], uint(position)&63
 	return words[0]>>shift | words[2]<<1<<(63-shift), words[1]>>shift | words[3]<<1<<(63-shift)
+}
+
+// Want asks for the memory of [start, end), or of its first few cache lines.
+func (g *Genome) Want(prefetch *kernel.Prefetcher, start, end int) {
+	first := start >> 6 * 2
+	last := min(end>>6*2+3, first+32)
+	for word := first; word < last&^7; word += 8 {
+		prefetch.Add(memory.Address(&g.Planes[word]))
+	}
+	prefetch.Add(memory.Address(&g.Planes[last]))
 }
 
 // Window copies [start, end) into out.

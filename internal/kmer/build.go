@@ -99,7 +99,7 @@ func (b *Builder) Fill(ctx context.Context, table *Table) error {
 func (b *Builder) eachEntry(ctx context.Context, share float64, visit func(thread int, probes []Probe)) error {
 	const border = 64 // covers a k-mer and its flanks
 	table := NewTable(b.Shape, nil, nil, nil)
-	first, last := genome.Margin, b.Genome.Length()-genome.Margin
+	first, last := genome.Margin-border, b.Genome.Length()-genome.Margin
 	var group errgroup.Group
 	for thread := range b.Threads {
 		group.Go(func() error {
@@ -112,6 +112,7 @@ func (b *Builder) eachEntry(ctx context.Context, share float64, visit func(threa
 			for start := first + thread*chunkBases; start < last && ctx.Err() == nil; start += b.Threads * chunkBases {
 				end := min(start+chunkBases, last)
 				b.Genome.Window(&chunk[dna.Forward], start-border, end+border)
+				shrinkRuns(chunk[dna.Forward].Unknown)
 				chunk[dna.Reverse].SetReverseComplement(&chunk[dna.Forward])
 				sampled = sampler.Sample(sampled, &chunk[dna.Forward], b.Shape.K, b.Shape.S)
 				probes = probes[:0]
@@ -130,6 +131,17 @@ func (b *Builder) eachEntry(ctx context.Context, share float64, visit func(threa
 		})
 	}
 	return group.Wait()
+}
+
+// shrinkRuns takes UnknownReach bases off each end of every run of set bits.
+func shrinkRuns(plane []uint64) {
+	for range UnknownReach {
+		below := ^uint64(0)
+		for i, word := range plane[:len(plane)-1] {
+			plane[i] &= (word<<1 | below>>63) & (word>>1 | plane[i+1]<<63)
+			below = word
+		}
+	}
 }
 
 func (b *Builder) sortPartitions(ctx context.Context, table *Table, slots []uint16) error {

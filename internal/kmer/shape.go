@@ -22,6 +22,11 @@ const (
 	MaxK = 21
 )
 
+// UnknownReach is how far sampled k-mers reach into a run of unknown bases, taking
+// the arbitrary bases that the genome stores there. A segment that is searched
+// with up to that many edits is thus found even where it spends them on an N.
+const UnknownReach = 2
+
 const (
 	maxFlank = 8
 	// partitionBits is the share of a slot number that lies within a partition.
