@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"runtime"
 	"runtime/pprof"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -16,8 +17,11 @@ import (
 	"github.com/culver-bio/culver/internal/kernel"
 )
 
-// version is that of the release; the Makefile adds the commit.
-var version = "1.0.0"
+// version is that of the release.
+const version = "1.0.0"
+
+// commit is set by the Makefile.
+var commit string
 
 // Exit statuses. culver find uses grep's.
 const (
@@ -78,7 +82,7 @@ func newRoot() *cobra.Command {
   culver align ref.fa reads_1.fq.gz reads_2.fq.gz -o out.bam
   culver align -e 3 --report all ref.fa guides.fa
   culver find -e 1 GTGYCAGCMGCCGCGGTAA genome.fa.gz`,
-		Version:       version,
+		Version:       strings.TrimSpace(version + " " + commit),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

@@ -8,7 +8,7 @@ import (
 
 // scanBand appends the places whose alignments keep to the diagonals first to last.
 func (f *Finder) scanBand(out []Place, read *dna.Duplex, strand, contig, first, last, limit int) []Place {
-	forward := &read[dna.Forward]
+	forward, bounds := &read[dna.Forward], &f.Genome.Contigs[contig]
 	f.Genome.ContigWindow(&f.window[dna.Forward], contig, first, last+forward.Length)
 	origin, step := first, 1
 	if strand == dna.Reverse {
@@ -40,7 +40,8 @@ func (f *Finder) scanBand(out []Place, read *dna.Duplex, strand, contig, first, 
 		}
 		// Of equally good ends, the first that needs no gap stands for the place.
 		if best := &out[len(out)-1]; place.Edits < best.Edits || place.Edits == best.Edits && !ungappedBest {
-			if ungappedBest = mismatchesAt(forward, text, offset) == edits; ungappedBest || place.Edits < best.Edits {
+			inside := place.Diagonal >= bounds.Start && place.Diagonal+forward.Length <= bounds.End // an overhang is a gap
+			if ungappedBest = inside && mismatchesAt(forward, text, offset) == edits; ungappedBest || place.Edits < best.Edits {
 				*best = place
 			}
 		}
