@@ -4,6 +4,7 @@
 package fasta
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -142,7 +143,7 @@ func (c *cleaner) addHeader(header []byte) error {
 }
 
 func (c *cleaner) addBases(line []byte) error {
-	if dna.AllACGT(line) {
+	if dna.AllACGT(line) || bytes.Count(line, []byte{'N'}) == len(line) {
 		c.clean = append(c.clean, line...)
 		return nil
 	}

@@ -1,6 +1,7 @@
 package genome
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/culver-bio/culver/internal/dna"
@@ -64,6 +65,10 @@ func (b *Builder) add(letters []byte) {
 
 // setAside records the ambiguity codes of part and turns them into N.
 func (b *Builder) setAside(part []byte) {
+	if last := len(b.runs) - 1; last >= 0 && b.runs[last] == (Run{b.runs[last].Start, b.length, 'N'}) && bytes.Count(part, []byte{'N'}) == len(part) {
+		b.runs[last].End += len(part)
+		return
+	}
 	for i, letter := range part {
 		if dna.Plain[letter] != 'N' {
 			continue

@@ -111,6 +111,9 @@ func (b *Builder) eachEntry(ctx context.Context, share float64, visit func(threa
 			)
 			for start := first + thread*chunkBases; start < last && ctx.Err() == nil; start += b.Threads * chunkBases {
 				end := min(start+chunkBases, last)
+				if b.Progress(share * float64(end-start) / float64(last-first)); b.Genome.Blank(start-border, end+border) {
+					continue
+				}
 				b.Genome.Window(&chunk[dna.Forward], start-border, end+border)
 				shrinkRuns(chunk[dna.Forward].Unknown)
 				chunk[dna.Reverse].SetReverseComplement(&chunk[dna.Forward])
@@ -125,7 +128,6 @@ func (b *Builder) eachEntry(ctx context.Context, share float64, visit func(threa
 					}
 				}
 				visit(thread, probes)
-				b.Progress(share * float64(end-start) / float64(last-first))
 			}
 			return context.Cause(ctx)
 		})
