@@ -87,7 +87,7 @@ func buildImage(ctx context.Context, g *genome.Genome, source checksum.Sum, opti
 	if err := builder.Fill(ctx, x.table); err != nil {
 		return nil, errors.Join(err, x.Close())
 	}
-	copy(h.part(image, trailerPart), h.trailer(image, options.Threads))
+	copy(h.part(image, trailerPart), trailerOf(image, options.Threads))
 	return x, nil
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/culver-bio/culver/internal/checksum"
+	"github.com/culver-bio/culver/internal/dna"
 	"github.com/culver-bio/culver/internal/genome"
 	"github.com/culver-bio/culver/internal/kmer"
 	"github.com/culver-bio/culver/internal/memory"
@@ -42,7 +43,7 @@ type header struct {
 	K, S, DirectoryBits, PositionBits, Flank uint32
 	NameBytes, Contigs, Runs, Words, Entries uint64
 	Source                                   checksum.Sum // of the FASTA file's bytes
-	CRC                                      uint32
+	CRC                                      [4]byte
 }
 
 var headerSize = binary.Size(header{})
@@ -71,8 +72,12 @@ func newHeader(g *genome.Genome, shape kmer.Shape, entries int, source checksum.
 	for _, contig := range g.Contigs {
 		h.NameBytes += uint64(len(contig.Name) + 1)
 	}
-	h.CRC = crc32.ChecksumIEEE(h.encode()[:headerSize-4])
+	h.CRC = [4]byte(headerSum(h.encode()))
 	return h
+}
+
+func headerSum(start []byte) []byte {
+	return binary.LittleEndian.AppendUint32(nil, crc32.ChecksumIEEE(start[:headerSize-4]))
 }
 
 func (h *header) encode() []byte {
@@ -120,7 +125,7 @@ func decodeHeader(start []byte, size int64) (*header, error) {
 	if h.Version > formatVersion {
 		return nil, fmt.Errorf("the index has format %d, from a newer version of culver, and this one reads up to format %d: upgrade culver", h.Version, formatVersion)
 	}
-	if h.CRC != crc32.ChecksumIEEE(start[:headerSize-4]) || h.Version == 0 || h.shape().Validate() != nil ||
+	if h.CRC != [4]byte(headerSum(start)) || h.Version == 0 || h.shape().Validate() != nil ||
 		max(h.NameBytes, h.Contigs, h.Runs, h.Words, h.Entries) > 1<<48 {
 		return nil, errCorrupt
 	}
@@ -147,7 +152,7 @@ func (h *header) putGenome(image []byte, g *genome.Genome) {
 	copy(memory.View[uint64](h.part(image, planesPart)), g.Planes)
 }
 
-func (h *header) trailer(image []byte, threads int) []byte {
+func trailerOf(image []byte, threads int) []byte {
 	sum := checksum.Bytes(image[:len(image)-trailerSize], threads)
 	return append(binary.LittleEndian.AppendUint64(nil, sum.Hash), endMagic...)
 }
@@ -176,7 +181,7 @@ func (h *header) genome(image []byte) (*genome.Genome, error) {
 	runs := make([]genome.Run, h.Runs)
 	for i := range runs {
 		start, end := bounds[3*i], bounds[3*i+1]
-		if start < previous || end <= start || end > length {
+		if start < previous || end <= start || end > length || dna.Plain[byte(bounds[3*i+2])] != 'N' {
 			return nil, errCorrupt
 		}
 		runs[i], previous = genome.Run{Start: int(start), End: int(end), Letter: byte(bounds[3*i+2])}, end

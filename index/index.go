@@ -102,7 +102,7 @@ func open(path string, options Options) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !bytes.Equal(h.part(image, trailerPart), h.trailer(image, options.Threads)) {
+	if !bytes.Equal(h.part(image, trailerPart), trailerOf(image, options.Threads)) {
 		_ = memory.Release(image)
 		return nil, fmt.Errorf("%w: its checksum is wrong", errCorrupt)
 	}
