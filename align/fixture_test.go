@@ -178,7 +178,7 @@ func (f *fixture) check(read *seqio.Read, r *samtest.Record) {
 		}
 		bases, qualities = bases[start:][:len(bases)-clipped], qualities[start:][:len(bases)-clipped]
 	}
-	if hasSequence := len(bases) > 0 && (!r.Has(0x100) || r.Bases != "*"); r.Name != string(read.Name) ||
+	if hasSequence := len(bases) > 0; r.Name != string(read.Name) ||
 		hasSequence && (r.Bases != string(bases) || r.Qualities != string(qualities)) || r.Quality > 60 {
 		f.t.Fatalf("not the record of %s %s: %s", read.Name, read.Bases, r.Line)
 	}

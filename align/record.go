@@ -170,11 +170,11 @@ func (w *Worker) hardClip(r *sam.Record, l *line) {
 	}
 }
 
-// writeSecondary writes another place of a read, without its sequence.
+// writeSecondary writes another place of a read. It has the sequence, without which Picard cannot check NM.
 func (w *Worker) writeSecondary(read *seqio.Read, l, mate *line, flags sam.Flags, tags sam.Tags) {
 	l.quality = 0
 	r := w.startRecord(read, l, mate, flags|sam.Secondary)
-	r.Bases, r.Qualities, r.Tags = nil, nil, append(r.Tags, tags...)
+	r.Tags = append(r.Tags, tags...)
 	w.finishRecord(r, read)
 }
 

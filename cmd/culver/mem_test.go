@@ -30,7 +30,7 @@ func TestMemTakesThePipelinesCommandLines(t *testing.T) {
 	for flags, only := range map[string]func(r samtest.Record) bool{
 		"-Y":   func(r samtest.Record) bool { return r.Has(0x800) && r.Sum("S") > 0 },
 		"-M":   func(r samtest.Record) bool { return r.Has(0x100) && r.Tags["SA"] != "" },
-		"-a":   func(r samtest.Record) bool { return r.Has(0x100) && r.Bases == "*" },
+		"-a":   func(r samtest.Record) bool { return r.Has(0x100) && r.Tags["SA"] == "" },
 		"-A 2": func(r samtest.Record) bool { return r.Int("AS") == 160 },
 		"-B 1": func(r samtest.Record) bool {
 			return r.Cigar == "80M" && r.Int("NM") == 2 && r.Int("AS") == 76 && !strings.ContainsAny(r.Tags["MD"]+r.Bases, "NRY")

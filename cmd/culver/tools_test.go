@@ -24,9 +24,8 @@ func TestSamtoolsAgrees(t *testing.T) {
 	for _, flags := range outputModes {
 		d.run("culver align -o out.bam " + flags + " ref.fa 1.fq 2.fq; culver align -o out.sam " + flags + " ref.fa 1.fq 2.fq")
 		d.same("view", d.run("samtools quickcheck out.bam; samtools view out.bam").out, d.run("grep -v ^@ out.sam").out)
-		// Secondary records have no bases for calmd to check.
-		d.same("calmd "+flags, d.run("samtools view -u -F 0x100 out.bam | samtools calmd - ref.fa | samtools view").out, d.run("samtools view -F 0x100 out.bam").out)
-		d.same("fixmate "+flags, d.run("samtools fixmate -p out.bam - | samtools view | cut -f 1-9").out, d.run("samtools view out.bam | cut -f 1-9").out)
+		d.same("calmd "+flags, d.run("samtools calmd out.bam ref.fa | samtools view").out, d.run("samtools view out.bam").out)
+		d.same("fixmate "+flags, d.run("samtools fixmate -p out.bam - | samtools view | cut -f 1-9 | sort").out, d.run("samtools view out.bam | cut -f 1-9 | sort").out)
 		d.run("samtools fixmate -m out.sam - | samtools sort | samtools markdup - marked.bam; samtools index marked.bam")
 		d.holds(d.run("samtools stats marked.bam").out, fmt.Sprintf("raw total sequences:\t%d", 2*len(d.mates[0])))
 	}
@@ -49,7 +48,8 @@ func TestPicardFindsNoError(t *testing.T) {
 	d.run("samtools faidx ref.fa; samtools dict -o ref.dict ref.fa")
 	for _, flags := range outputModes {
 		d.run(`culver align -R '@RG\tID:a\tSM:b\tPL:ILLUMINA' ` + flags + " ref.fa 1.fq 2.fq | samtools sort -o sorted.bam")
-		d.holds(d.run("PicardCommandLine ValidateSamFile -I sorted.bam -R ref.fa").out, "No errors found")
+		// The warning is for the empty read.
+		d.holds(d.run("PicardCommandLine ValidateSamFile -I sorted.bam -R ref.fa -IGNORE QUALITY_NOT_STORED").out, "No errors found")
 	}
 }
 

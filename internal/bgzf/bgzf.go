@@ -7,10 +7,11 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
-	"io"
 	"slices"
 
 	"github.com/klauspost/compress/flate"
+
+	"github.com/culver-bio/culver/internal/inflate"
 )
 
 const (
@@ -50,30 +51,21 @@ func DataSize(block []byte) (int, error) {
 	return int(size), nil
 }
 
-// Unpacker inflates blocks. The zero value is ready.
-type Unpacker struct {
-	source   bytes.Reader
-	inflater io.ReadCloser
-}
-
-// Unpack fills data, which is DataSize long.
-func (u *Unpacker) Unpack(data, block []byte) error {
-	trailer := len(block) - trailerSize
-	u.source.Reset(block[HeaderSize:trailer])
-	if u.inflater == nil {
-		u.inflater = flate.NewReader(&u.source)
-	} else if err := u.inflater.(flate.Resetter).Reset(&u.source, nil); err != nil {
-		return err
+// Unpack appends the data of a whole block to out, which must be at least
+// inflate.Window long. The block's capacity must have inflate.InputSlack to spare.
+func Unpack(decoder *inflate.Decoder, out, block []byte) ([]byte, error) {
+	size, err := DataSize(block)
+	if err != nil {
+		return out, err
 	}
-	if _, err := io.ReadFull(u.inflater, data); err != nil {
-		return ErrCorrupt
+	start, trailer := len(out), len(block)-trailerSize
+	decoder.Start(8 * HeaderSize)
+	out, err = inflate.Decode(decoder, slices.Grow(out, size+inflate.OutputSlack+1), start, block, 8*trailer)
+	if err != nil || !decoder.Ended() || (decoder.Bit+7)/8 != trailer || len(out)-start != size ||
+		crc32.ChecksumIEEE(out[start:]) != binary.LittleEndian.Uint32(block[trailer:]) {
+		return out[:start], ErrCorrupt
 	}
-	var extra [1]byte
-	if count, err := u.inflater.Read(extra[:]); count > 0 || !errors.Is(err, io.EOF) ||
-		crc32.ChecksumIEEE(data) != binary.LittleEndian.Uint32(block[trailer:]) {
-		return ErrCorrupt
-	}
-	return nil
+	return out, nil
 }
 
 // Packer deflates blocks.

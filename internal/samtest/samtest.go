@@ -93,7 +93,7 @@ func Primaries(records []Record) (primaries []Record) {
 
 var wellFormed = regexp.MustCompile(`^(\d+[SH])?(\d+[MI=X])((\d+[MID=X])*\d+[MI=X])?(\d+[SH])?$`)
 
-// CheckAlignment recomputes NM and MD. Bases is the record's SEQ, which a secondary record lacks.
+// CheckAlignment recomputes NM and MD.
 func (r *Record) CheckAlignment(contig []byte, bases string) error {
 	if !wellFormed.MatchString(r.Cigar) || r.Sum("MIS=X") != len(bases) || r.Position < 0 || r.End() > len(contig) || r.End() == r.Position {
 		return fmt.Errorf("the CIGAR does not fit the read and the contig: %s", r.Line)

@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"runtime"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/zstd"
@@ -19,6 +20,9 @@ import (
 
 // PeekSize is how far ahead a stream can be inspected.
 const PeekSize = 1 << 17
+
+// aheadBlocks is enough for a format that one goroutine decompresses.
+const aheadBlocks = 6
 
 // Options are the optional parts of opening a stream.
 type Options struct {
@@ -122,9 +126,9 @@ func (s *Stream) Content() *bufio.Reader {
 	starts := func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) }
 	switch {
 	case starts("\x1f\x8b") || string(start) == "\x1f":
-		s.ahead = startReadAhead("gzip", s.inflate)
+		s.ahead = s.startGunzip(runtime.GOMAXPROCS(0))
 	case starts("\x28\xb5\x2f\xfd") || len(start) >= 4 && start[0]&0xf0 == 0x50 && string(start[1:4]) == "\x2a\x4d\x18":
-		s.ahead = startReadAhead("zstd", func(out *readAhead) error {
+		s.ahead = startReadAhead("zstd", aheadBlocks, func(out *readAhead) error {
 			decoder, err := zstd.NewReader(s.raw, zstd.WithDecoderMaxWindow(1<<31))
 			if err != nil {
 				return err
@@ -133,9 +137,9 @@ func (s *Stream) Content() *bufio.Reader {
 			return out.copyFrom(decoder)
 		})
 	case starts("BZh") && (len(start) < 10 || string(start[4:]) == "1AY&SY" || string(start[4:]) == "\x17rE8P\x90"):
-		s.ahead = startReadAhead("bzip2", func(out *readAhead) error { return out.copyFrom(bzip2.NewReader(s.raw)) })
+		s.ahead = startReadAhead("bzip2", aheadBlocks, func(out *readAhead) error { return out.copyFrom(bzip2.NewReader(s.raw)) })
 	case starts("\xfd7zXZ\x00"):
-		s.ahead = startReadAhead("xz", s.unxz)
+		s.ahead = startReadAhead("xz", aheadBlocks, s.unxz)
 	default:
 		return s.raw
 	}
