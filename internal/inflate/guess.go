@@ -1,6 +1,9 @@
 package inflate
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Guess decodes part of a stream before what precedes it is known, so that threads
 // can share one stream (Kerbiriou and Chikhi 2019; Knespel and Brunst 2023). It starts
@@ -28,31 +31,43 @@ func (g *Guess) Make(input []byte, from, stop int) {
 		g.out = append(g.out, uint16(256+len(g.out)))
 	}
 	g.out = slices.Grow(g.out[:Window], (stop-from)/8*maxExpansion)
-	for g.Start = from; g.Start < stop; g.Start++ {
-		if looksLikeHeader(input, g.Start) {
-			var err error
-			g.Decoder.Start(g.Start)
-			if g.out, err = Decode(&g.Decoder, g.out[:Window], 0, input, stop); err == nil {
-				return
-			} else if len(g.out) > 2*Window { // the data is at fault, not the start
-				break
-			}
+	for g.Start = nextHeader(input, from, stop); g.Start < stop; g.Start = nextHeader(input, g.Start+1, stop) {
+		var err error
+		g.Decoder.Start(g.Start)
+		if g.out, err = Decode(&g.Decoder, g.out[:Window], 0, input, stop); err == nil {
+			return
+		} else if len(g.out) > 2*Window { // the data is at fault, not the start
+			break
 		}
 	}
 	g.Start = -1
 }
 
-// looksLikeHeader tests for a block with dynamic codes that is not the last, and whose precode is complete.
-func looksLikeHeader(input []byte, bit int) bool {
-	start := peek(input, bit)
-	if start&7 != dynamicCodes<<1 || start>>3&31 > symbolCount-257 || start>>8&31 >= distanceCount {
-		return false
+// codeSpace is how many of 128 codes four lengths of a precode take up.
+var codeSpace = func() (table [1 << 12]uint16) {
+	for lengths := range table {
+		for shift := 0; shift < 12; shift += 3 {
+			table[lengths] += 128 >> (lengths >> shift & 7) & 127
+		}
 	}
-	used, lengths := 0, peek(input, bit+17)
-	for range 4 + start>>13&15 {
-		used, lengths = used+128>>(lengths&7)&127, lengths>>3
+	return table
+}()
+
+// nextHeader looks for a block with dynamic codes that is not the last, and whose precode is complete.
+func nextHeader(input []byte, from, stop int) int {
+	const step = 32
+	for ; from < stop; from += step {
+		word := peek(input, from)
+		tooMany := word >> 1 & (word >> 2) & (word >> 3) & (word >> 4) // a count of five bits is 30 or 31
+		for starts := uint32(^word &^ (word >> 1) & (word >> 2) &^ (tooMany >> 3) &^ (tooMany >> 8)); starts != 0; starts &= starts - 1 {
+			at := bits.TrailingZeros32(starts)
+			lengths := peek(input, from+at+17) & (1<<(3*(4+word>>at>>13&15)) - 1)
+			if codeSpace[lengths&4095]+codeSpace[lengths>>12&4095]+codeSpace[lengths>>24&4095]+codeSpace[lengths>>36&4095]+codeSpace[lengths>>48&4095] == 128 {
+				return from + at
+			}
+		}
 	}
-	return used == 128
+	return stop
 }
 
 // Length is the number of bytes decoded.
@@ -71,7 +86,10 @@ func (g *Guess) Settle(window []byte) {
 func (g *Guess) Bytes(out []byte) { g.resolve(out, g.out[Window:]) }
 
 func (g *Guess) resolve(out []byte, elements []uint16) {
-	out = out[:len(elements)]
+	for letters := &g.letters; len(elements) >= 8 && len(out) >= 8; elements, out = elements[8:], out[8:] {
+		out[0], out[1], out[2], out[3] = letters[elements[0]], letters[elements[1]], letters[elements[2]], letters[elements[3]]
+		out[4], out[5], out[6], out[7] = letters[elements[4]], letters[elements[5]], letters[elements[6]], letters[elements[7]]
+	}
 	for i, element := range elements {
 		out[i] = g.letters[element]
 	}

@@ -84,7 +84,7 @@ func TestThreadsShareAMember(t *testing.T) {
 	text := mixture(source, 12<<20)
 	for kind, level := range []int{1, 5, 2} {
 		packed := member(text, kind, level)
-		for _, threads := range []int{8, 24, 64} {
+		for _, threads := range []int{16, 25, 64} {
 			if got, err := gunzipped(slices.Concat(packed, packed), threads); err != nil || !bytes.Equal(got, slices.Concat(text, text)) {
 				t.Fatalf("writer %d, %d threads: %v after %d bytes", kind, threads, err, len(got))
 			}
@@ -159,7 +159,7 @@ func BenchmarkGunzip(b *testing.B) {
 		open func() io.Reader
 	}{
 		{"pgzip", func() io.Reader { reader, _ := pgzip.NewReader(bytes.NewReader(packed)); return reader }},
-		{"alone", ours(1)}, {"one-guess", ours(threadsPerGuess)}, {"most-guesses", ours(threadsPerGuess * maxGuesses)},
+		{"alone", ours(1)}, {"guessing", ours(threadsPerGuess * maxGuesses)},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {

@@ -62,9 +62,10 @@ const (
 	// pieceSize is how much of a member one thread guesses at. The search for its
 	// first block, and the decoding up to there, are lost on each piece.
 	pieceSize = 1 << 19
-	// Guessing costs half as much again as decoding, so it starts only where one
-	// thread would fall behind the aligner: with threadsPerGuess threads.
-	threadsPerGuess = 8
+	// Guessing costs up to twice as much as decoding, so it starts only where one
+	// thread would fall behind the aligner.
+	guessingThreads = 16
+	threadsPerGuess = 5
 	maxGuesses      = 7
 )
 
@@ -75,7 +76,7 @@ type guess struct {
 
 // makeGuesses makes enough for two rounds: one is made while the other is turned into bytes.
 func (g *gunzip) makeGuesses(threads int) {
-	if count := 2 * min(threads/threadsPerGuess, maxGuesses); count > 0 {
+	if count := 2 * min(threads/threadsPerGuess, maxGuesses); threads >= guessingThreads {
 		g.guesses = make(chan *guess, count)
 		for range count {
 			g.guesses <- new(guess)
