@@ -131,10 +131,13 @@ func (o *Options) Validate() error {
 	return nil
 }
 
+// unknownPenalty is that of an N in the read or the reference, as in bwa mem.
+const unknownPenalty = 1
+
 // costs returns the kernel's parameters for each strand.
 func (s *Scoring) costs() [2]kernel.Costs {
 	forward := kernel.Costs{
-		Match: int16(s.Match), Mismatch: int16(s.Mismatch), Unknown: 1,
+		Match: int16(s.Match), Mismatch: int16(s.Mismatch), Unknown: unknownPenalty,
 		DeletionOpen: int16(s.DeletionOpen), DeletionExtend: int16(s.DeletionExtend),
 		InsertionOpen: int16(s.InsertionOpen), InsertionExtend: int16(s.InsertionExtend),
 		StartBonus: int16(s.Clip5), EndBonus: int16(s.Clip3),

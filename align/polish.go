@@ -1,6 +1,8 @@
 package align
 
 import (
+	"math"
+
 	"github.com/culver-bio/culver/internal/kernel"
 	"github.com/culver-bio/culver/internal/polish"
 	"github.com/culver-bio/culver/seqio/sam"
@@ -153,11 +155,15 @@ func (w *Worker) alignmentOf(q *query, h *hit) *polish.Alignment {
 // hit that might beat it is left within the budget. It reports whether a rank changed.
 func (w *Worker) polishLeaders(q *query) (changed bool) {
 	for {
-		if q.best = w.leader(q); q.best == none {
+		if q.best, q.lead = w.leader(q); q.best == none {
 			return changed
 		}
 		next := q.best
 		if q.hits[next].state == exact {
+			if len(q.hits) > 1 && w.reviseRivals(q, q.chosen()) {
+				changed = true
+				continue
+			}
 			if next = w.challenger(q); next == none {
 				return changed
 			}
@@ -171,22 +177,25 @@ func (w *Worker) polishLeaders(q *query) (changed bool) {
 // worth is what hits are chosen by: their own rank and their mate's support.
 func (w *Worker) worth(h *hit) int { return int(h.rank)*w.scale.point + int(h.support) }
 
-func (w *Worker) leader(q *query) int {
-	best, most := none, 0
+// leader returns the hit of greatest worth, and its lead over the next.
+func (w *Worker) leader(q *query) (best, lead int) {
+	best, most, second := none, math.MinInt32, math.MinInt32
 	for i := range q.hits {
 		h := &q.hits[i]
-		worth := w.worth(h)
-		if (worth >= most || best == none) && q.competes(h) && (best == none || worth > most || q.tieBreak(h) < q.tieBreak(&q.hits[best])) {
-			best, most = i, worth
+		if worth := w.worth(h); worth >= second && q.competes(h) {
+			if worth > most || worth == most && q.tieBreak(h) < q.tieBreak(&q.hits[best]) {
+				best = i
+			}
+			most, second = max(most, worth), min(most, worth)
 		}
 	}
-	return best
+	return best, most - second
 }
 
 // challenger returns the most promising rough hit whose rank with gaps could come
 // close to the leader's, or none.
 func (w *Worker) challenger(q *query) int {
-	if len(q.hits) == 1 || q.polishes >= maxPolishes {
+	if len(q.hits) == 1 || q.polishes >= T(5, maxPolishes) {
 		return none
 	}
 	leader := q.chosen()

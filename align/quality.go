@@ -68,7 +68,7 @@ func (w *Worker) rate(fragment []query, index int, proper bool) {
 		p := &q.parts[i]
 		h := &q.hits[p.hit]
 		paired := proper && p.hit == q.best
-		d := w.weighRivals(q, p, p.hit == q.best)
+		d := w.weighRivals(q, p, p.hit == q.best, w.sharpness(fragment))
 		lead := min(w.confidence(q, h), w.significance(w.alignmentOf(q, h).Score))
 		if len(q.parts) > 1 && q.depth != disjointSeeds {
 			lead = min(w.seedEvidence(q, h), w.significance(w.alignmentOf(q, h).Score))
@@ -84,13 +84,35 @@ func (w *Worker) rate(fragment []query, index int, proper bool) {
 	}
 }
 
+// sharpness is the weight of a mismatch for this fragment: the fewer it has at its
+// own place, the more one counts against a rival.
+func (w *Worker) sharpness(fragment []query) int {
+	// As if it had another priorBases with one mismatch.
+	const priorBases = 100
+	bases, penalty := priorBases, w.scale.mismatch
+	for i := range fragment {
+		if q := &fragment[i]; q.best != none {
+			bases, penalty = bases+q.Length, penalty+q.perfect-int(q.chosen().rank)
+		}
+	}
+	return int(weightOfRate[min(bases*w.scale.mismatch/penalty, len(weightOfRate)-1)])
+}
+
+// weightOfRate[n] is the evidence of a mismatch where one base in n has one.
+var weightOfRate = func() (table [200]int16) {
+	for bases := range table {
+		table[bases] = int16(math.Round(10 * phred * math.Log10(3*float64(max(bases, T(6, 10))))))
+	}
+	return table
+}()
+
 // significance is the lead of a score over what chance would offer.
 func (w *Worker) significance(score int) int {
 	return (score - (chanceMatches-2)*w.scale.match) * w.scale.point
 }
 
 // weighRivals counts the other hits for the same stretch of the read, and sets the part's rivalScore.
-func (w *Worker) weighRivals(q *query, p *part, withSupport bool) (d doubt) {
+func (w *Worker) weighRivals(q *query, p *part, withSupport bool, sharpness int) (d doubt) {
 	own, rival := &q.hits[p.hit], none
 	if len(q.hits) == 1 {
 		return d
@@ -107,7 +129,7 @@ func (w *Worker) weighRivals(q *query, p *part, withSupport bool) (d doubt) {
 			clipped && !w.overlap(q, own, h) {
 			continue
 		}
-		if d.addRival(lead); better {
+		if d.addRival(lead * sharpness / mismatchWeight); better {
 			rival = i
 		}
 	}

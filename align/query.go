@@ -42,9 +42,13 @@ type progress struct {
 	hasPrimary bool
 
 	verified int // hits before this one have a rank
-	polishes int
-	rescues  int
-	best     int // the chosen hit, or none
+	// The hits before revised have been held against the alignment revisedFor.
+	revised    int
+	revisedFor int32
+	polishes   int
+	rescues    int
+	best       int // the chosen hit, or none
+	lead       int // of that hit over the next, as a weight
 	// radius and count are the pr and pn tags; the radius is negative if nothing is proven.
 	radius, count int
 }

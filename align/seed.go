@@ -14,13 +14,25 @@ const (
 	firstRoundMatches = 12
 	// maxHits bounds the candidates of a read.
 	maxHits = 1000
-	// maxEntries bounds the entries scanned in one round; each costs about a fiftieth of a hit.
-	maxEntries = 40000
+	// entriesPerHit bounds the entries scanned in one round by what they cost beside a hit.
+	entriesPerHit = 40
 	// A seed with more entries than this must match its flanks exactly.
 	looseEntries = 200
 	// variantLength is the longest read that is seeded with substitutions when unsure.
 	variantLength = 80
 )
+
+// hitsAllowed is the budget of a read whose placement is already so sure. Past the
+// first figure, more hits could only raise a mapping quality that is high enough.
+func hitsAllowed(sureness int) int {
+	switch {
+	case sureness >= T(0, 40)*phred:
+		return T(1, 32)
+	case sureness >= T(2, 20)*phred:
+		return T(3, 200)
+	}
+	return T(4, maxHits)
+}
 
 // firstRoundSeeds proves enough, for most reads, to leave three mismatches between
 // the best hit and any unseen one. Longer reads have more errors to allow for.
@@ -82,18 +94,18 @@ func (w *Worker) proposeEntries(q *query, segment *seeding.Segment, entries []ui
 // deepen seeds further the read whose placement is least sure, if that can help.
 func (w *Worker) deepen(fragment []query, proper bool) bool {
 	var weakest *query
-	var need, shortfall int
+	var need, shortfall, sureness int
 	for i := range fragment {
 		q := &fragment[i]
-		wanted := w.confidenceWanted(fragment, i, proper)
-		if missing := wanted - w.confidence(q, q.chosen()); missing > shortfall && w.canDeepen(q) {
-			weakest, need, shortfall = q, wanted, missing
+		wanted, spare := w.confidenceWanted(fragment, i, proper)
+		if has := w.confidence(q, q.chosen()); wanted-has > shortfall && w.canDeepen(q) {
+			weakest, need, shortfall, sureness = q, wanted, wanted-has, max(has+spare, min(spare, T(7, 20)*phred))
 		}
 	}
 	if weakest == nil {
 		return false
 	}
-	w.seedFurther(weakest, need)
+	w.seedFurther(weakest, need, hitsAllowed(sureness))
 	w.seeder.Prefetch.Flush()
 	return true
 }
@@ -110,17 +122,17 @@ func (w *Worker) canDeepen(q *query) bool {
 
 // seedFurther takes the next step: more disjoint seeds while those can give the
 // confidence needed, then all seeds, then seeds with a substitution.
-func (w *Worker) seedFurther(q *query, need int) {
+func (w *Worker) seedFurther(q *query, need, limit int) {
 	if q.depth == allSeeds {
-		w.seedWithVariants(q)
+		w.seedWithVariants(q, limit)
 		return
 	}
 	wanted, most := w.seedsToReach(q, need), min(w.seeder.MostDisjoint(&q.Read), maxRadius+1)
 	// A poor best hit in a repeat says little: a few more seeds may find the true one.
 	if count := min(wanted, most, max(q.tried+2, 3)); count > q.tried && (wanted <= most || q.repetitive) {
-		w.seedDisjoint(q, count)
+		w.seedDisjoint(q, count, limit)
 	} else {
-		w.seedAll(q)
+		w.seedAll(q, limit)
 	}
 }
 
@@ -132,7 +144,7 @@ func byEntries(one, other seeding.Segment) int {
 }
 
 // seedDisjoint searches the rarest set of count disjoint segments, rarest first.
-func (w *Worker) seedDisjoint(q *query, count int) {
+func (w *Worker) seedDisjoint(q *query, count, limit int) {
 	w.stats.Work.RarestRounds++
 	w.segments, _ = w.seeder.Cheapest(w.segments[:0], &q.Read, count, 0)
 	for i := range w.segments {
@@ -144,7 +156,7 @@ func (w *Worker) seedDisjoint(q *query, count int) {
 	taken, entries := 0, 0
 	for ; taken < len(w.segments); taken++ {
 		segment := &w.segments[taken]
-		if entries += len(segment.Entries); entries > maxEntries || !w.takeSegment(q, segment, max(maxHits-len(q.hits), firstRoundMatches)) {
+		if entries += len(segment.Entries); entries > limit*entriesPerHit || !w.takeSegment(q, segment, max(limit-len(q.hits), firstRoundMatches)) {
 			break
 		}
 	}
@@ -155,7 +167,7 @@ func (w *Worker) seedDisjoint(q *query, count int) {
 
 // seedAll searches every seed, rarest first, until the budget is spent. It is for
 // reads with no close end-to-end fit, so a seed's flanks need only roughly match.
-func (w *Worker) seedAll(q *query) {
+func (w *Worker) seedAll(q *query, limit int) {
 	w.stats.Work.AllSeedRounds++
 	q.depth = allSeeds
 	w.segments = append(w.segments[:0], w.seeder.All(&q.Read)...)
@@ -167,10 +179,10 @@ func (w *Worker) seedAll(q *query) {
 	w.seeder.Prefetch.Flush()
 	slices.SortFunc(w.segments, byEntries)
 	// Overlapping seeds mostly propose the same hits again, so proposals are bounded too.
-	entries, proposals, limit := 0, 0, max(maxHits, len(q.hits)+maxHits/4)+q.Length/4
+	entries, proposals, limit := 0, 0, max(limit, len(q.hits)+limit/4)+q.Length/4
 	for i := range w.segments {
 		segment, room := &w.segments[i], limit-len(q.hits)
-		if room <= 0 || entries > maxEntries || proposals > 4*limit {
+		if room <= 0 || entries > limit*entriesPerHit || proposals > 4*limit {
 			q.skipped = true
 			return
 		}
@@ -208,7 +220,7 @@ func (w *Worker) sampleSegment(q *query, segment *seeding.Segment, limit int) {
 
 // seedWithVariants searches windows with one substitution, which finds short reads
 // whose errors spoil every sampled k-mer.
-func (w *Worker) seedWithVariants(q *query) {
+func (w *Worker) seedWithVariants(q *query, limit int) {
 	w.stats.Work.VariantRounds++
 	q.depth = variantSeeds
 	length := w.seeder.WindowLength(1)
@@ -228,7 +240,7 @@ func (w *Worker) seedWithVariants(q *query) {
 		segment := &w.segments[i]
 		segment.Narrow()
 		w.stats.Work.Entries += int64(len(segment.Entries))
-		if w.order = segment.AppendMatches(w.order[:0], looseEntries+1); len(w.order) > looseEntries || len(q.hits) > maxHits {
+		if w.order = segment.AppendMatches(w.order[:0], looseEntries+1); len(w.order) > looseEntries || len(q.hits) > limit {
 			q.skipped = true
 		} else {
 			w.proposeEntries(q, segment, w.order, 0)

@@ -18,7 +18,7 @@ func (w *Worker) splitRead(q *query) {
 		return
 	}
 	q.parts = append(q.parts, part{hit: q.best})
-	if w.isClipped(q, q.chosen()) {
+	if 2*w.clipped(q, q.chosen())*w.scale.match > w.minScore(q) {
 		for range splitTries + q.Length/100 {
 			next := w.bestUncovered(q)
 			if next == none {
@@ -69,10 +69,12 @@ func (w *Worker) polishAside(q *query, index int) {
 // bestUncovered returns the best hit that scores enough and overlaps no part, or none.
 func (w *Worker) bestUncovered(q *query) int {
 	best, least := none, w.minScore(q)
+	// Half of such a hit lies in what the first part clips.
+	most := int32(w.polisher.Perfect(2 * w.clipped(q, q.chosen())))
 	for i := range q.hits {
 		h := &q.hits[i]
 		// A rough hit may still gain by a gap.
-		if !q.competes(h) || 3*int(h.rank) < 2*least || best != none && (h.rank < q.hits[best].rank ||
+		if !q.competes(h) || h.ungapped > most || 3*int(h.rank) < 2*least || best != none && (h.rank < q.hits[best].rank ||
 			h.rank == q.hits[best].rank && q.tieBreak(h) > q.tieBreak(&q.hits[best])) {
 			continue
 		}

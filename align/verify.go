@@ -57,21 +57,30 @@ func (w *Worker) rankNearExact(q *query, h *hit) bool {
 	}
 	if mismatches == 0 && w.genome.Known(h.diagonal, h.diagonal+q.Length) {
 		h.rank, h.state = int32(q.perfect), exact
-	} else {
+	} else if len(q.hits) == 1 && q.Unknown == 0 && mismatches < 2 {
 		h.rank = int32(q.perfect - mismatches*w.scale.mismatch)
+	} else { // an N, or clipping, may cost less than a mismatch, and a tie must show
+		h.rank = w.ungappedRank(q, h)
 	}
 	h.ungapped = h.rank
 	return true
+}
+
+func (w *Worker) ungappedRank(q *query, h *hit) int32 {
+	return int32(w.polisher.Ungapped(q.strand(h), int(h.strand), h.diagonal).Rank)
 }
 
 func (w *Worker) runScreen(q *query, waiting []int) {
 	w.screen.Run()
 	w.stats.Work.Screened += int64(len(waiting))
 	// A guess at the rank with gaps: one short gap, and mismatches for the other edits.
-	withGap := int32(q.perfect - w.polisher.LeastGapPenalty(1, 1) + w.scale.mismatch)
+	withGap := int32(q.perfect - w.polisher.LeastGapPenalty(1, 1) + w.scale.mismatch - q.Unknown*w.scale.unknown)
 	for lane, index := range waiting {
 		h, edits := &q.hits[index], w.screen.Edits[lane]
 		h.edits, h.ungapped = int16(edits), w.screen.Ungapped[lane]
+		if q.Unknown > 0 { // the screen takes an N for a mismatch
+			h.ungapped, edits = w.ungappedRank(q, h), edits-int32(q.Unknown)
+		}
 		h.rank = max(h.ungapped, withGap-max(edits, 1)*int32(w.scale.mismatch))
 	}
 }

@@ -10,7 +10,7 @@ const (
 )
 
 const (
-	affineLanes = 32     // the stride is a whole number of the widest vectors
+	affineLanes = 32     // in the widest vector
 	never       = -32768 // as an end bonus, bars a row from holding the best score
 )
 
@@ -57,7 +57,11 @@ type Affine struct {
 // long, and the scores must fit 15 bits.
 func (a *Affine) Fill(read, text []byte, width int, costs *Costs) {
 	a.costs = *costs
-	a.stride = (width + 2*affineLanes - 1) / (2 * affineLanes) * affineLanes
+	lanes := affineLanes
+	if !useAVX512 {
+		lanes /= 2
+	}
+	a.stride = (width + 2*lanes - 1) / (2 * lanes) * lanes
 	a.steps = len(read) + (width+1)/2
 	a.cells = dna.Resized(a.cells, (2*a.steps+2)*a.stride)
 	a.best = dna.Resized(a.best, 2*a.stride)

@@ -56,7 +56,7 @@ func (set instructionSet) affine() {
 		VPMAXSW(at(floors, 0), score, score)
 		var gap [2]vector
 		for kind, shift := range [2]int{parity - 1, parity} {
-			gap[kind] = set.load(gapRow(1-parity, kind).Offset(2 * shift))
+			gap[kind] = set.loadShifted(gapRow(1-parity, kind), shift)
 		}
 		VPMAXSW(gap[1-parity], score, score) // the aligned load arrives first
 		VPMAXSW(gap[parity], score, score)
@@ -85,6 +85,23 @@ func (set instructionSet) affine() {
 	DECQ(steps)
 	JNZ(LabelRef("step"))
 	finish()
+}
+
+// loadShifted loads 16-bit lanes from one lane before or after a vector that was just
+// stored. With AVX2 that is put together from aligned loads, which need not wait for the store.
+func (set instructionSet) loadShifted(stored Mem, shift int) vector {
+	if set.wide() || shift == 0 {
+		return set.load(stored.Offset(2 * shift))
+	}
+	own, beside := set.load(stored), set.vector()
+	if shift < 0 {
+		VPERM2I128(U8(0x03), stored.Offset(-set.bytes), own, beside)
+		VPALIGNR(U8(14), beside, own, own)
+	} else {
+		VPERM2I128(U8(0x21), stored.Offset(set.bytes), own, beside)
+		VPALIGNR(U8(2), own, beside, own)
+	}
+	return own
 }
 
 // widen turns bytes into 16-bit lanes, in order or last first.
