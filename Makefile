@@ -46,8 +46,9 @@ bench: build bin/score
 profile: build
 	scripts/profile $(DATA)
 
+# WORKFLOW=--slurm runs it through Slurm.
 workflow-demo: build
-	scripts/workflow/run testdata/samples.csv testdata/ref.fa demo-output/workflow $(WORKFLOW)
+	$(PYTHON) scripts/workflow/run.py testdata/samples.csv testdata/ref.fa demo-output/workflow --shards 2 $(WORKFLOW)
 
 clean:
 	rm -rf bin demo-output

@@ -192,7 +192,7 @@ func (d *desk) command(line string) *exec.Cmd {
 	d.t.Cleanup(cancel)
 	command := exec.CommandContext(ctx, "bash", "-e", "-o", "pipefail", "-c", line)
 	command.Dir, command.Stdin, command.WaitDelay = d.folder, d.stdin, 5*time.Second
-	command.Env = append(os.Environ(), "PATH="+d.programs+":"+os.Getenv("PATH")+":/usr/lib/seqan/bin", "GORACE=atexit_sleep_ms=0")
+	command.Env = append(os.Environ(), "PATH="+d.programs+":"+os.Getenv("PATH")+":/usr/sbin", "GORACE=atexit_sleep_ms=0")
 	return command
 }
 
