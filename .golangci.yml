@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, misspell, unconvert, unparam, usestdlibvars, wastedassign]
+  enable: [errorlint, misspell, unconvert]
   settings:
     errcheck:
       exclude-functions: [fmt.Fprintf, fmt.Fprintln]

@@ -180,12 +180,16 @@ func (w *Worker) measureInserts(reads []seqio.Read) (sizes [len(orientationNames
 
 func (w *Worker) sureAlone(single []query) bool {
 	q := &single[0]
-	if w.place(single); q.best == none {
+	// The first round's seeds settle enough reads, and no repeat can hold up this serial step.
+	if w.verify(q); len(q.hits) == 0 {
+		return false
+	}
+	if w.polishLeaders(q); q.best == none || w.alignmentOf(q, q.chosen()).Score < w.minScore(q) {
 		return false
 	}
 	q.parts = append(q.parts, part{hit: q.best})
 	w.rate(single, 0, false)
-	return q.parts[0].quality >= 20
+	return q.parts[0].quality >= 10
 }
 
 // fitOrientation smooths the sizes seen, so it suits one peak, several, or a single

@@ -73,7 +73,7 @@ func (w *Worker) resetSupport(q, mate *query) int32 {
 	for i := range q.hits {
 		q.hits[i].support, q.hits[i].partner = support, none
 	}
-	return int32(w.minPairedScore(q) + w.polisher.Perfect(0)/2)
+	return int32(w.minPairedScore(q))
 }
 
 func (w *Worker) minPairedScore(q *query) int {
@@ -106,7 +106,11 @@ func (w *Worker) accept(fragment []query, proper bool) bool {
 	scores, enough := [2]int{math.MinInt, math.MinInt}, false
 	for i := range fragment {
 		if q := &fragment[i]; q.best != none {
-			if alignment := w.alignmentOf(q, q.chosen()); alignment.End > alignment.Start {
+			least := w.minScore(q)
+			if proper {
+				least = w.minPairedScore(q)
+			}
+			if alignment := w.clipToReach(q, q.chosen(), least); alignment.End > alignment.Start {
 				scores[i] = alignment.Score
 			}
 			proper, enough = proper && scores[i] >= w.minPairedScore(q), enough || scores[i] >= w.minScore(q)
@@ -116,8 +120,8 @@ func (w *Worker) accept(fragment []query, proper bool) bool {
 	proper = proper && (enough || scores[0]+scores[1] >= w.minScore(&fragment[0])) &&
 		w.genome.ContigAt(w.alignmentOf(&fragment[0], fragment[0].chosen()).Start) == w.genome.ContigAt(w.alignmentOf(&fragment[1], fragment[1].chosen()).Start)
 	for i := range fragment {
-		if !proper && scores[i] < w.minScore(&fragment[i]) {
-			fragment[i].best = none
+		if q := &fragment[i]; !proper && scores[i] < w.minScore(q) && (scores[i] < 0 || w.clipToReach(q, q.chosen(), w.minScore(q)).Score < w.minScore(q)) {
+			q.best = none
 		}
 	}
 	return proper

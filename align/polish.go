@@ -15,7 +15,9 @@ const (
 	// maxGap is the longest gap that is found with a seed on each side.
 	maxGap = 100
 	// maxPolishes bounds the matrices filled for a read's rivals.
-	maxPolishes = 8
+	// One that finds no gap counts as several.
+	maxPolishes     = 8
+	fruitlessPolish = 3
 )
 
 // polish makes a rough hit's rank final. It may add a hit.
@@ -36,6 +38,8 @@ func (w *Worker) polish(q *query, index int) {
 	}
 	if better {
 		w.adopt(q, h.strand, found)
+	} else {
+		q.polishes += T(8, fruitlessPolish-1)
 	}
 }
 
@@ -149,6 +153,19 @@ func (w *Worker) alignmentOf(q *query, h *hit) *polish.Alignment {
 		h.alignment, q.alignments = int32(len(q.alignments)), append(q.alignments, alignment)
 	}
 	return &q.alignments[h.alignment]
+}
+
+// clipToReach returns an exact hit's alignment. If that scores under least only because
+// it runs through errors to an end of the read, it is clipped first.
+func (w *Worker) clipToReach(q *query, h *hit, least int) *polish.Alignment {
+	alignment := w.alignmentOf(q, h)
+	if alignment.Score < least && alignment.Rank > least {
+		if clipped := w.polisher.BestPart(q.strand(h), int(h.strand), alignment); clipped.Score >= least {
+			clipped.Cigar = append(alignment.Cigar[:0], clipped.Cigar...)
+			*alignment = clipped
+		}
+	}
+	return alignment
 }
 
 // polishLeaders polishes until the hit of greatest worth is exact, and no rough

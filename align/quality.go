@@ -85,7 +85,8 @@ func (w *Worker) rate(fragment []query, index int, proper bool) {
 }
 
 // sharpness is the weight of a mismatch for this fragment: the fewer it has at its
-// own place, the more one counts against a rival.
+// own place, the more one counts against a rival. As on bwa's scale, a single read
+// gains nothing from having few.
 func (w *Worker) sharpness(fragment []query) int {
 	// As if it had another priorBases with one mismatch.
 	const priorBases = 100
@@ -95,7 +96,11 @@ func (w *Worker) sharpness(fragment []query) int {
 			bases, penalty = bases+q.Length, penalty+q.perfect-int(q.chosen().rank)
 		}
 	}
-	return int(weightOfRate[min(bases*w.scale.mismatch/penalty, len(weightOfRate)-1)])
+	weight := int(weightOfRate[min(bases*w.scale.mismatch/max(penalty, 1), len(weightOfRate)-1)])
+	if len(fragment) == 1 {
+		return min(weight, mismatchWeight)
+	}
+	return weight
 }
 
 // weightOfRate[n] is the evidence of a mismatch where one base in n has one.

@@ -46,6 +46,7 @@ type progress struct {
 	revised    int
 	revisedFor int32
 	polishes   int
+	spans      int
 	rescues    int
 	best       int // the chosen hit, or none
 	lead       int // of that hit over the next, as a weight

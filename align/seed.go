@@ -186,6 +186,10 @@ func (w *Worker) seedAll(q *query, limit int) {
 			q.skipped = true
 			return
 		}
+		if len(segment.Entries) > firstRoundMatches && repeatsEarlier(w.segments[:i], segment) {
+			q.skipped = true
+			continue
+		}
 		if len(segment.Entries) <= looseEntries {
 			w.order = w.seeder.AppendNear(w.order[:0], segment)
 		} else {
@@ -199,6 +203,17 @@ func (w *Worker) seedAll(q *query, limit int) {
 		w.stats.Work.Entries += int64(len(segment.Entries))
 		w.proposeEntries(q, segment, w.order, seeded)
 	}
+}
+
+// repeatsEarlier reports whether a seed is another unit of a tandem repeat, whose
+// hits would be those of the first, shifted. Sorting has put such seeds near each other.
+func repeatsEarlier(earlier []seeding.Segment, segment *seeding.Segment) bool {
+	for i := max(len(earlier)-8, 0); i < len(earlier); i++ {
+		if earlier[i].Probe == segment.Probe {
+			return true
+		}
+	}
+	return false
 }
 
 // sampleSegment gathers up to limit exact occurrences. If there are more, the

@@ -11,6 +11,9 @@ type part struct {
 // one for every hundred bases of the read.
 const splitTries = 8
 
+// maxSpans bounds the hits that are aligned just to see which stretch they cover.
+const maxSpans = 64
+
 // splitRead lists the parts of a read: the chosen hit, then the best hits for the
 // stretches that it clips, then a better hit on an alternate contig.
 func (w *Worker) splitRead(q *query) {
@@ -70,13 +73,19 @@ func (w *Worker) polishAside(q *query, index int) {
 func (w *Worker) bestUncovered(q *query) int {
 	best, least := none, w.minScore(q)
 	// Half of such a hit lies in what the first part clips.
-	most := int32(w.polisher.Perfect(2 * w.clipped(q, q.chosen())))
+	most, taken := int32(w.polisher.Perfect(2*w.clipped(q, q.chosen()))), q.cover(w.span(q, q.chosen()))
 	for i := range q.hits {
 		h := &q.hits[i]
 		// A rough hit may still gain by a gap.
 		if !q.competes(h) || h.ungapped > most || 3*int(h.rank) < 2*least || best != none && (h.rank < q.hits[best].rank ||
 			h.rank == q.hits[best].rank && q.tieBreak(h) > q.tieBreak(&q.hits[best])) {
 			continue
+		}
+		if h.alignment == none {
+			if h.seeded != 0 && h.seeded&^taken == 0 || q.spans >= maxSpans+q.Length/10 {
+				continue
+			}
+			q.spans++
 		}
 		alignment := w.alignmentOf(q, h)
 		free := alignment.End > alignment.Start && (h.state == rough || alignment.Score >= least)

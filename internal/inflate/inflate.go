@@ -95,7 +95,9 @@ func (d *Decoder) endBlock() {
 }
 
 // peek returns at least 57 bits.
-func peek(input []byte, bit int) uint64 { return binary.LittleEndian.Uint64(input[bit>>3:]) >> (bit & 7) }
+func peek(input []byte, bit int) uint64 {
+	return binary.LittleEndian.Uint64(input[bit>>3:]) >> (bit & 7)
+}
 
 func (d *Decoder) take(input []byte, count int) int {
 	value := peek(input, d.Bit) & (1<<count - 1)
