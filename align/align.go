@@ -72,12 +72,12 @@ type Worker struct {
 	writer   recordWriter
 	lossless losslessWorker
 
-	segments   []seeding.Segment
-	order      []uint64
-	candidates []places.Candidate
-	places     []places.Place
-	cigar      sam.Cigar
-	kept       []hit
+	segments, planned []seeding.Segment
+	order             []uint64
+	candidates        []places.Candidate
+	places            []places.Place
+	cigar             sam.Cigar
+	kept              []hit
 }
 
 // NewWorker makes a worker.

@@ -1,6 +1,8 @@
 package align
 
 import (
+	"math/bits"
+
 	"github.com/culver-bio/culver/internal/dna"
 	"github.com/culver-bio/culver/internal/kernel"
 )
@@ -80,6 +82,13 @@ func (s *hitSet) rehash(size int) {
 	for i := range s.hits {
 		head := s.head(s.hits[i].diagonal >> binShift)
 		s.hits[i].next, *head = *head, int32(i)
+	}
+}
+
+// expect makes room for so many more hits at once.
+func (s *hitSet) expect(count int) {
+	if total := len(s.hits) + count; count > 16 && 2*total > len(s.heads) {
+		s.rehash(4 << bits.Len(uint(total)))
 	}
 }
 

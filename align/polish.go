@@ -39,7 +39,7 @@ func (w *Worker) polish(q *query, index int) {
 	if better {
 		w.adopt(q, h.strand, found)
 	} else {
-		q.polishes += T(8, fruitlessPolish-1)
+		q.polishes += fruitlessPolish-1
 	}
 }
 
@@ -212,11 +212,14 @@ func (w *Worker) leader(q *query) (best, lead int) {
 // challenger returns the most promising rough hit whose rank with gaps could come
 // close to the leader's, or none.
 func (w *Worker) challenger(q *query) int {
-	if len(q.hits) == 1 || q.polishes >= T(5, maxPolishes) {
+	if len(q.hits) == 1 || q.polishes >= maxPolishes {
 		return none
 	}
 	leader := q.chosen()
 	target, best, most := w.worth(leader)-w.scale.mismatch*w.scale.point, none, 0
+	if leader.support == 0 && (q.perfect-w.polisher.LeastGapPenalty(1, 1))*w.scale.point < target {
+		return none // a single read that no gap could rival
+	}
 	for i := range q.hits {
 		h := &q.hits[i]
 		if h.state != rough || best != none && w.worth(h) <= most || !q.competes(h) {

@@ -106,7 +106,7 @@ func (w *Worker) sharpness(fragment []query) int {
 // weightOfRate[n] is the evidence of a mismatch where one base in n has one.
 var weightOfRate = func() (table [200]int16) {
 	for bases := range table {
-		table[bases] = int16(math.Round(10 * phred * math.Log10(3*float64(max(bases, T(6, 10))))))
+		table[bases] = int16(math.Round(10 * phred * math.Log10(3*float64(max(bases, 10)))))
 	}
 	return table
 }()

@@ -51,7 +51,7 @@ func (w *Worker) rescue(fragment []query, proper bool, limit int) (searched bool
 		least := w.leastAnchor(q, mate, proper)
 		anchors := w.rescuer.order[:0]
 		for j := range q.hits {
-			if h := &q.hits[j]; int(h.rank) >= least && !h.rescued && q.competes(h) {
+			if h := &q.hits[j]; int(h.rank) >= least && !h.rescued && q.competes(h) && !w.hasSeededPartner(h, mate) {
 				anchors = append(anchors, uint64(q.perfect-int(h.rank))<<48|q.tieBreak(h)>>48<<32|uint64(j))
 			}
 		}
@@ -68,6 +68,16 @@ func (w *Worker) rescue(fragment []query, proper bool, limit int) (searched bool
 		return true
 	}
 	return false
+}
+
+// hasSeededPartner reports whether seeds have found the whole mate beside a hit. They
+// would then have found any near-equal place in the window too.
+func (w *Worker) hasSeededPartner(h *hit, mate *query) bool {
+	if h.partner == none {
+		return false
+	}
+	partner := &mate.hits[h.partner]
+	return partner.state == exact && w.seedEvidence(mate, partner) >= mismatchWeight && !w.isClipped(mate, partner)
 }
 
 // leastAnchor is the least rank of a hit of q that, with an unseen hit of the mate

@@ -35,22 +35,29 @@ func (w *Worker) reviseRivals(q *query, leader *hit) (changed bool) {
 		layouts[leader.strand^1][i] = stretch{q.Length - s.end, q.Length - s.start, -s.shift}
 		low, high = min(low, origin+s.shift), max(high, origin+s.shift)
 	}
+	low, high = low-kernel.ScreenReach, high+kernel.ScreenReach
+	q.within(leader.strand, low, high, func(_ int, h *hit) {
+		if h.state == rough && h.rank != h.ungapped {
+			h.rank, changed = h.ungapped, true
+		}
+	})
+	if len(own) == 0 {
+		return changed
+	}
 	flawless := int(leader.rank) + w.mismatchesOn(q.strand(leader), own, origin)*w.scale.mismatch
 	for i := first; i < len(q.hits); i++ {
 		h := &q.hits[i]
-		rank := h.rank
-		switch layout := layouts[h.strand][:len(own)]; {
-		case h.state != rough:
-		case h.strand == leader.strand && h.diagonal >= low-kernel.ScreenReach && h.diagonal <= high+kernel.ScreenReach:
-			rank = h.ungapped
-		case int(h.ungapped)*2*len(own) >= int(leader.rank):
-			for _, anchor := range layout {
-				if start := h.diagonal - anchor.shift; h.strand != leader.strand || !sharesDiagonal(own, start-origin) {
-					rank = max(rank, int32(flawless-w.mismatchesOn(q.strand(h), layout, start)*w.scale.mismatch))
+		if h.state != rough || int(h.ungapped)*2*len(own) < int(leader.rank) || h.strand == leader.strand && h.diagonal >= low && h.diagonal <= high {
+			continue
+		}
+		layout := layouts[h.strand][:len(own)]
+		for _, anchor := range layout {
+			if start := h.diagonal - anchor.shift; h.strand != leader.strand || !sharesDiagonal(own, start-origin) {
+				if rank := int32(flawless - w.mismatchesOn(q.strand(h), layout, start)*w.scale.mismatch); rank > h.rank {
+					h.rank, changed = rank, true
 				}
 			}
 		}
-		h.rank, changed = rank, changed || rank != h.rank
 	}
 	return changed
 }

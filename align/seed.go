@@ -22,16 +22,18 @@ const (
 	variantLength = 80
 )
 
+const fairlySure, verySure = 20 * phred, 40 * phred
+
 // hitsAllowed is the budget of a read whose placement is already so sure. Past the
 // first figure, more hits could only raise a mapping quality that is high enough.
 func hitsAllowed(sureness int) int {
 	switch {
-	case sureness >= T(0, 40)*phred:
-		return T(1, 32)
-	case sureness >= T(2, 20)*phred:
-		return T(3, 200)
+	case sureness >= verySure:
+		return 24
+	case sureness >= fairlySure:
+		return 160
 	}
-	return T(4, maxHits)
+	return maxHits
 }
 
 // firstRoundSeeds proves enough, for most reads, to leave three mismatches between
@@ -85,6 +87,7 @@ func (w *Worker) coverOf(q *query, segment *seeding.Segment) uint64 {
 }
 
 func (w *Worker) proposeEntries(q *query, segment *seeding.Segment, entries []uint64, seeded uint64) {
+	q.expect(len(entries))
 	for _, entry := range entries {
 		diagonal, strand := w.seeder.Diagonal(segment, entry, q.Length)
 		w.propose(q, diagonal, strand, seeded)
@@ -99,7 +102,9 @@ func (w *Worker) deepen(fragment []query, proper bool) bool {
 		q := &fragment[i]
 		wanted, spare := w.confidenceWanted(fragment, i, proper)
 		if has := w.confidence(q, q.chosen()); wanted-has > shortfall && w.canDeepen(q) {
-			weakest, need, shortfall, sureness = q, wanted, wanted-has, max(has+spare, min(spare, T(7, 20)*phred))
+			if weakest, need, shortfall, sureness = q, wanted, wanted-has, max(has, 0)+spare; proper && w.isClipped(q, q.chosen()) {
+				sureness = min(sureness, fairlySure) // but not of the clipped part
+			}
 		}
 	}
 	if weakest == nil {
@@ -129,30 +134,39 @@ func (w *Worker) seedFurther(q *query, need, limit int) {
 	}
 	wanted, most := w.seedsToReach(q, need), min(w.seeder.MostDisjoint(&q.Read), maxRadius+1)
 	// A poor best hit in a repeat says little: a few more seeds may find the true one.
-	if count := min(wanted, most, max(q.tried+2, 3)); count > q.tried && (wanted <= most || q.repetitive) {
+	// Short reads go one seed at a time, since each further one is far more frequent.
+	if count := min(wanted, most, q.tried+1+min(q.Length/75, 1)); count > q.tried && (wanted <= most || q.repetitive) {
 		w.seedDisjoint(q, count, limit)
+	} else if q.repetitive && w.confidence(q, q.chosen()) >= verySure {
+		q.depth, q.skipped = allSeeds, true // its other seeds are too frequent to add to that
 	} else {
 		w.seedAll(q, limit)
 	}
 }
 
-func byEntries(one, other seeding.Segment) int {
-	if len(one.Entries) != len(other.Entries) {
-		return len(one.Entries) - len(other.Entries)
+// rarestFirst copies segments into the worker's list, by their numbers of entries.
+func (w *Worker) rarestFirst(segments []seeding.Segment) {
+	const indexBits = 16
+	w.order, w.segments = w.order[:0], w.segments[:0]
+	for i := range segments {
+		w.order = append(w.order, uint64(len(segments[i].Entries))<<indexBits|uint64(i))
 	}
-	return int(one.Offset - other.Offset)
+	slices.Sort(w.order)
+	for _, key := range w.order {
+		w.segments = append(w.segments, segments[key&(1<<indexBits-1)])
+	}
 }
 
 // seedDisjoint searches the rarest set of count disjoint segments, rarest first.
 func (w *Worker) seedDisjoint(q *query, count, limit int) {
 	w.stats.Work.RarestRounds++
-	w.segments, _ = w.seeder.Cheapest(w.segments[:0], &q.Read, count, 0)
-	for i := range w.segments {
-		w.segments[i].Narrow()
-		w.seeder.WantEntries(&w.segments[i])
+	w.planned, _ = w.seeder.Cheapest(w.planned[:0], &q.Read, count, 0)
+	for i := range w.planned {
+		w.planned[i].Narrow()
+		w.seeder.WantEntries(&w.planned[i])
 	}
 	w.seeder.Prefetch.Flush()
-	slices.SortFunc(w.segments, byEntries)
+	w.rarestFirst(w.planned)
 	taken, entries := 0, 0
 	for ; taken < len(w.segments); taken++ {
 		segment := &w.segments[taken]
@@ -170,14 +184,18 @@ func (w *Worker) seedDisjoint(q *query, count, limit int) {
 func (w *Worker) seedAll(q *query, limit int) {
 	w.stats.Work.AllSeedRounds++
 	q.depth = allSeeds
-	w.segments = append(w.segments[:0], w.seeder.All(&q.Read)...)
+	w.rarestFirst(w.seeder.All(&q.Read))
 	for i := range w.segments {
 		if len(w.segments[i].Entries) <= looseEntries {
 			w.seeder.WantEntries(&w.segments[i])
 		}
 	}
 	w.seeder.Prefetch.Flush()
-	slices.SortFunc(w.segments, byEntries)
+	// A rival of a good hit has few mismatches anywhere, and so in the flanks of some seed.
+	mismatches := q.Length
+	if h := q.chosen(); h != nil {
+		mismatches = (q.perfect-int(h.rank))/w.scale.mismatch + 1
+	}
 	// Overlapping seeds mostly propose the same hits again, so proposals are bounded too.
 	entries, proposals, limit := 0, 0, max(limit, len(q.hits)+limit/4)+q.Length/4
 	for i := range w.segments {
@@ -191,7 +209,7 @@ func (w *Worker) seedAll(q *query, limit int) {
 			continue
 		}
 		if len(segment.Entries) <= looseEntries {
-			w.order = w.seeder.AppendNear(w.order[:0], segment)
+			w.order = w.seeder.AppendNear(w.order[:0], segment, mismatches)
 		} else {
 			w.sampleSegment(q, segment, room)
 		}

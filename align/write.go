@@ -109,11 +109,12 @@ func (w *Worker) addSplitTag(r *sam.Record, q *query, index, own int) {
 
 // addNearTag lists the near-equal places in XA.
 func (w *Worker) addNearTag(r *sam.Record, q *query) {
-	if len(q.hits) == 1 {
+	least := int(q.hits[q.parts[0].hit].rank) - nearMismatches*w.scale.mismatch
+	if len(q.hits) == 1 || w.shared.alternate == nil && q.parts[0].rivalScore+w.polisher.Perfect(0) < least {
 		return
 	}
 	text := w.writer.text[:0]
-	for _, other := range w.nearHits(q, int(q.hits[q.parts[0].hit].rank)-nearMismatches*w.scale.mismatch, maxNear) {
+	for _, other := range w.nearHits(q, least, maxNear) {
 		l := w.otherLine(q, other)
 		text = strconv.AppendInt(append(append(text, w.genome.Contigs[l.contig].Name...), ',', strandSign(l)), int64(l.position+1), 10)
 		text = append(strconv.AppendInt(append(l.cigar.AppendTo(append(text, ',')), ','), int64(l.edits), 10), ';')
@@ -135,6 +136,9 @@ func (w *Worker) nearHits(q *query, least, limit int) []uint64 {
 		if isNear(i) {
 			if near = append(near, uint64(i)); q.hits[i].alternate && q.hasPrimary {
 				alternates++
+			}
+			if len(near)-alternates > limit {
+				break
 			}
 		}
 	}

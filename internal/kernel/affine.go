@@ -48,9 +48,8 @@ type Affine struct {
 	best  []int16 // even diagonals, then odd ones
 	gaps  []int16
 
-	// What the vectors load: three arrays by row, last row first, then the text,
-	// and for each lane a ceiling that is 0 outside the band.
-	rowCodes, floors, bonuses, textCodes, ceilings []int16
+	// What the vectors load: three arrays by row, last row first, then the text.
+	rowCodes, floors, bonuses, textCodes []int16
 }
 
 // Fill computes the band of width diagonals. The text must be len(read)+width-1

@@ -56,29 +56,49 @@ func screen(s *Screen) {
 	}
 }
 
+// The vectors keep their state in rows that lie statePitch lanes apart, so that one
+// register addresses them all. Each kind has a row for even diagonals, then for odd:
+// deletions and insertions that leave the cell, the best score, and a ceiling that is 0 outside the band.
+const (
+	statePitch  = 1312
+	bestRows    = 4
+	ceilingRows = 6
+	stateRows   = 8
+)
+
 func fillAffine(a *Affine, read, text []byte, width int) {
-	if !useAVX2 {
+	if !useAVX2 || a.stride > statePitch-2*affineLanes {
 		fillAffineGo(a, read, text, width)
 		return
 	}
-	first := a.layOutRows(read)
-	a.layOutText(text, width)
+	first, state := a.layOutRows(read), a.layOutState(width)
+	a.layOutText(text)
 	var scores [16]int8
 	for difference := range scores {
 		scores[difference] = int8(a.costs.Score(0, byte(difference)))
 	}
-	// Aligned, so that a vector stored in one step is forwarded to the next.
-	a.gaps = dna.Resized(a.gaps, 4*a.stride+6*affineLanes)
-	clear(a.gaps)
-	gaps := a.gaps[affineLanes+int(-uintptr(unsafe.Pointer(&a.gaps[0]))&63)/2:]
 	clear(a.cells[:2*a.stride])
 	if useAVX512 {
-		affineAVX512(&a.cells[0], &a.best[0], &gaps[0], &a.rowCodes[first], &a.floors[first], &a.bonuses[first],
-			&a.textCodes[0], &a.ceilings[0], a.stride, a.steps, &scores, &a.costs.DeletionOpen)
+		affineAVX512(&a.cells[0], &state[0], &a.rowCodes[first], &a.floors[first], &a.bonuses[first], &a.textCodes[0], a.stride, a.steps, &scores, &a.costs.DeletionOpen)
 	} else {
-		affineAVX2(&a.cells[0], &a.best[0], &gaps[0], &a.rowCodes[first], &a.floors[first], &a.bonuses[first],
-			&a.textCodes[0], &a.ceilings[0], a.stride, a.steps, &scores, &a.costs.DeletionOpen)
+		affineAVX2(&a.cells[0], &state[0], &a.rowCodes[first], &a.floors[first], &a.bonuses[first], &a.textCodes[0], a.stride, a.steps, &scores, &a.costs.DeletionOpen)
 	}
+	copy(a.best[:a.stride], state[bestRows*statePitch:])
+	copy(a.best[a.stride:], state[(bestRows+1)*statePitch:])
+}
+
+// layOutState leaves a vector of zeros on each side of every row.
+func (a *Affine) layOutState(width int) []int16 {
+	a.gaps = dna.Resized(a.gaps, stateRows*statePitch+2*affineLanes)
+	// Aligned, so that a vector stored in one step is forwarded to the next.
+	padded := a.gaps[int(-uintptr(unsafe.Pointer(&a.gaps[0]))&63)/2:]
+	for row := range stateRows {
+		clear(padded[row*statePitch:][:a.stride+2*affineLanes])
+	}
+	state := padded[affineLanes:]
+	fill(state[ceilingRows*statePitch:][:(width+1)/2], math.MaxInt16)
+	fill(state[(ceilingRows+1)*statePitch:][:width/2], math.MaxInt16)
+	return state
 }
 
 // layOutRows puts row r at index first-r, and returns first. Rows outside the
@@ -106,7 +126,7 @@ func (a *Affine) layOutRows(read []byte) (first int) {
 }
 
 // layOutText puts the base that ends a text prefix of length n at index n.
-func (a *Affine) layOutText(text []byte, width int) {
+func (a *Affine) layOutText(text []byte) {
 	a.textCodes = dna.Resized(a.textCodes, max(a.steps+a.stride, len(text))+1)
 	a.textCodes[0] = UnknownInText
 	whole := len(text) &^ 7
@@ -117,10 +137,6 @@ func (a *Affine) layOutText(text []byte, width int) {
 		a.textCodes[1+i] = int16(text[i])
 	}
 	fill(a.textCodes[1+len(text):], UnknownInText)
-	a.ceilings = dna.Resized(a.ceilings, 2*a.stride)
-	clear(a.ceilings)
-	fill(a.ceilings[:(width+1)/2], math.MaxInt16)
-	fill(a.ceilings[a.stride:][:width/2], math.MaxInt16)
 }
 
 func fill(lanes []int16, value int16) {

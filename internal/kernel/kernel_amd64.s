@@ -322,128 +322,100 @@ DATA all1f<>+48(SB)/8, $0x0000001f0000001f
 DATA all1f<>+56(SB)/8, $0x0000001f0000001f
 GLOBL all1f<>(SB), RODATA|NOPTR, $64
 
-// func affineAVX2(cells *int16, best *int16, gaps *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, ceilings *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
+// func affineAVX2(cells *int16, state *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
 // Requires: AVX, AVX2
-TEXT ·affineAVX2(SB), $0-96
-	MOVQ           scores+80(FP), AX
+TEXT ·affineAVX2(SB), $0-80
+	MOVQ           scores+64(FP), AX
 	VBROADCASTI128 (AX), Y0
-	MOVQ           gapCosts+88(FP), AX
+	MOVQ           gapCosts+72(FP), AX
 	VPBROADCASTW   (AX), Y1
 	VPBROADCASTW   2(AX), Y2
 	VPBROADCASTW   4(AX), Y3
 	VPBROADCASTW   6(AX), Y4
 	MOVQ           cells+0(FP), AX
-	MOVQ           best+8(FP), CX
-	MOVQ           gaps+16(FP), DX
-	MOVQ           rowCodes+24(FP), BX
-	MOVQ           floors+32(FP), SI
-	MOVQ           bonuses+40(FP), DI
-	MOVQ           textCodes+48(FP), R8
-	MOVQ           ceilings+56(FP), R9
-	MOVQ           stride+64(FP), R10
-	MOVQ           steps+72(FP), R11
-	ADDQ           R10, R10
+	MOVQ           state+8(FP), CX
+	MOVQ           rowCodes+16(FP), DX
+	MOVQ           floors+24(FP), BX
+	MOVQ           bonuses+32(FP), SI
+	MOVQ           textCodes+40(FP), DI
+	MOVQ           stride+48(FP), R8
+	MOVQ           steps+56(FP), R9
+	ADDQ           R8, R8
 
 step:
-	XORQ R12, R12
+	LEAQ (AX)(R8*2), R10
+	XORQ R11, R11
 
 even:
-	VMOVDQU    (BX)(R12*1), Y5
-	VPXOR      (R8)(R12*1), Y5, Y5
+	VMOVDQU    (DX)(R11*1), Y5
+	VPXOR      (DI)(R11*1), Y5, Y5
 	VPSLLW     $0x08, Y5, Y5
 	VPSHUFB    Y5, Y0, Y5
 	VPSRAW     $0x08, Y5, Y5
-	VPADDSW    (AX)(R12*1), Y5, Y5
-	VPMAXSW    (SI)(R12*1), Y5, Y5
-	IMUL3Q     $0x02, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    128(DX)(R13*1), Y6
-	VPERM2I128 $0x03, 96(DX)(R13*1), Y6, Y7
+	VPADDSW    (AX)(R11*1), Y5, Y5
+	VPMAXSW    (BX)(R11*1), Y5, Y5
+	VMOVDQU    5248(CX)(R11*1), Y6
+	VPERM2I128 $0x03, 5216(CX)(R11*1), Y6, Y7
 	VPALIGNR   $0x0e, Y7, Y6, Y6
-	IMUL3Q     $0x03, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    192(DX)(R13*1), Y7
+	VMOVDQU    7872(CX)(R11*1), Y7
 	VPMAXSW    Y7, Y5, Y5
 	VPMAXSW    Y6, Y5, Y5
-	IMUL3Q     $0x00, R10, R13
-	ADDQ       R12, R13
-	VPMINSW    (R9)(R13*1), Y5, Y5
+	VPMINSW    15744(CX)(R11*1), Y5, Y5
 	VPSUBSW    Y1, Y5, Y8
 	VPMAXSW    Y6, Y8, Y8
 	VPSUBSW    Y2, Y8, Y8
-	IMUL3Q     $0x00, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    Y8, (DX)(R13*1)
+	VMOVDQU    Y8, (CX)(R11*1)
 	VPSUBSW    Y3, Y5, Y6
 	VPMAXSW    Y7, Y6, Y6
 	VPSUBSW    Y4, Y6, Y6
-	IMUL3Q     $0x01, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    Y6, 64(DX)(R13*1)
-	IMUL3Q     $0x02, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    Y5, (AX)(R13*1)
-	VPADDSW    (DI)(R12*1), Y5, Y5
-	IMUL3Q     $0x00, R10, R13
-	ADDQ       R12, R13
-	VPMAXSW    (CX)(R13*1), Y5, Y5
-	VMOVDQU    Y5, (CX)(R13*1)
-	ADDQ       $0x20, R12
-	CMPQ       R12, R10
+	VMOVDQU    Y6, 2624(CX)(R11*1)
+	VMOVDQU    Y5, (R10)(R11*1)
+	VPADDSW    (SI)(R11*1), Y5, Y5
+	VPMAXSW    10496(CX)(R11*1), Y5, Y5
+	VMOVDQU    Y5, 10496(CX)(R11*1)
+	ADDQ       $0x20, R11
+	CMPQ       R11, R8
 	JL         even
-	ADDQ       R10, AX
-	XORQ       R12, R12
+	ADDQ       R8, AX
+	LEAQ       (AX)(R8*2), R10
+	XORQ       R11, R11
 
 odd:
-	VMOVDQU    (BX)(R12*1), Y5
-	VPXOR      2(R8)(R12*1), Y5, Y5
+	VMOVDQU    (DX)(R11*1), Y5
+	VPXOR      2(DI)(R11*1), Y5, Y5
 	VPSLLW     $0x08, Y5, Y5
 	VPSHUFB    Y5, Y0, Y5
 	VPSRAW     $0x08, Y5, Y5
-	VPADDSW    (AX)(R12*1), Y5, Y5
-	VPMAXSW    (SI)(R12*1), Y5, Y5
-	IMUL3Q     $0x00, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    (DX)(R13*1), Y6
-	IMUL3Q     $0x01, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    64(DX)(R13*1), Y7
-	VPERM2I128 $0x21, 96(DX)(R13*1), Y7, Y8
+	VPADDSW    (AX)(R11*1), Y5, Y5
+	VPMAXSW    (BX)(R11*1), Y5, Y5
+	VMOVDQU    (CX)(R11*1), Y6
+	VMOVDQU    2624(CX)(R11*1), Y7
+	VPERM2I128 $0x21, 2656(CX)(R11*1), Y7, Y8
 	VPALIGNR   $0x02, Y7, Y8, Y7
 	VPMAXSW    Y6, Y5, Y5
 	VPMAXSW    Y7, Y5, Y5
-	IMUL3Q     $0x01, R10, R13
-	ADDQ       R12, R13
-	VPMINSW    (R9)(R13*1), Y5, Y5
+	VPMINSW    18368(CX)(R11*1), Y5, Y5
 	VPSUBSW    Y1, Y5, Y8
 	VPMAXSW    Y6, Y8, Y8
 	VPSUBSW    Y2, Y8, Y8
-	IMUL3Q     $0x02, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    Y8, 128(DX)(R13*1)
+	VMOVDQU    Y8, 5248(CX)(R11*1)
 	VPSUBSW    Y3, Y5, Y6
 	VPMAXSW    Y7, Y6, Y6
 	VPSUBSW    Y4, Y6, Y6
-	IMUL3Q     $0x03, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    Y6, 192(DX)(R13*1)
-	IMUL3Q     $0x02, R10, R13
-	ADDQ       R12, R13
-	VMOVDQU    Y5, (AX)(R13*1)
-	VPADDSW    (DI)(R12*1), Y5, Y5
-	IMUL3Q     $0x01, R10, R13
-	ADDQ       R12, R13
-	VPMAXSW    (CX)(R13*1), Y5, Y5
-	VMOVDQU    Y5, (CX)(R13*1)
-	ADDQ       $0x20, R12
-	CMPQ       R12, R10
+	VMOVDQU    Y6, 7872(CX)(R11*1)
+	VMOVDQU    Y5, (R10)(R11*1)
+	VPADDSW    (SI)(R11*1), Y5, Y5
+	VPMAXSW    13120(CX)(R11*1), Y5, Y5
+	VMOVDQU    Y5, 13120(CX)(R11*1)
+	ADDQ       $0x20, R11
+	CMPQ       R11, R8
 	JL         odd
-	ADDQ       R10, AX
+	ADDQ       R8, AX
+	SUBQ       $0x02, DX
 	SUBQ       $0x02, BX
 	SUBQ       $0x02, SI
-	SUBQ       $0x02, DI
-	ADDQ       $0x02, R8
-	DECQ       R11
+	ADDQ       $0x02, DI
+	DECQ       R9
 	JNZ        step
 	VZEROUPPER
 	RET
@@ -660,124 +632,96 @@ diagonal:
 	VZEROUPPER
 	RET
 
-// func affineAVX512(cells *int16, best *int16, gaps *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, ceilings *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
+// func affineAVX512(cells *int16, state *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
 // Requires: AVX, AVX512BW, AVX512F
-TEXT ·affineAVX512(SB), $0-96
-	MOVQ            scores+80(FP), AX
+TEXT ·affineAVX512(SB), $0-80
+	MOVQ            scores+64(FP), AX
 	VBROADCASTI32X4 (AX), Z0
-	MOVQ            gapCosts+88(FP), AX
+	MOVQ            gapCosts+72(FP), AX
 	VPBROADCASTW    (AX), Z1
 	VPBROADCASTW    2(AX), Z2
 	VPBROADCASTW    4(AX), Z3
 	VPBROADCASTW    6(AX), Z4
 	MOVQ            cells+0(FP), AX
-	MOVQ            best+8(FP), CX
-	MOVQ            gaps+16(FP), DX
-	MOVQ            rowCodes+24(FP), BX
-	MOVQ            floors+32(FP), SI
-	MOVQ            bonuses+40(FP), DI
-	MOVQ            textCodes+48(FP), R8
-	MOVQ            ceilings+56(FP), R9
-	MOVQ            stride+64(FP), R10
-	MOVQ            steps+72(FP), R11
-	ADDQ            R10, R10
+	MOVQ            state+8(FP), CX
+	MOVQ            rowCodes+16(FP), DX
+	MOVQ            floors+24(FP), BX
+	MOVQ            bonuses+32(FP), SI
+	MOVQ            textCodes+40(FP), DI
+	MOVQ            stride+48(FP), R8
+	MOVQ            steps+56(FP), R9
+	ADDQ            R8, R8
 
 step:
-	XORQ R12, R12
+	LEAQ (AX)(R8*2), R10
+	XORQ R11, R11
 
 even:
-	VMOVDQU32 (BX)(R12*1), Z5
-	VPXORD    (R8)(R12*1), Z5, Z5
+	VMOVDQU32 (DX)(R11*1), Z5
+	VPXORD    (DI)(R11*1), Z5, Z5
 	VPSLLW    $0x08, Z5, Z5
 	VPSHUFB   Z5, Z0, Z5
 	VPSRAW    $0x08, Z5, Z5
-	VPADDSW   (AX)(R12*1), Z5, Z5
-	VPMAXSW   (SI)(R12*1), Z5, Z5
-	IMUL3Q    $0x02, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 126(DX)(R13*1), Z6
-	IMUL3Q    $0x03, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 192(DX)(R13*1), Z7
+	VPADDSW   (AX)(R11*1), Z5, Z5
+	VPMAXSW   (BX)(R11*1), Z5, Z5
+	VMOVDQU32 5246(CX)(R11*1), Z6
+	VMOVDQU32 7872(CX)(R11*1), Z7
 	VPMAXSW   Z7, Z5, Z5
 	VPMAXSW   Z6, Z5, Z5
-	IMUL3Q    $0x00, R10, R13
-	ADDQ      R12, R13
-	VPMINSW   (R9)(R13*1), Z5, Z5
+	VPMINSW   15744(CX)(R11*1), Z5, Z5
 	VPSUBSW   Z1, Z5, Z8
 	VPMAXSW   Z6, Z8, Z8
 	VPSUBSW   Z2, Z8, Z8
-	IMUL3Q    $0x00, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 Z8, (DX)(R13*1)
+	VMOVDQU32 Z8, (CX)(R11*1)
 	VPSUBSW   Z3, Z5, Z6
 	VPMAXSW   Z7, Z6, Z6
 	VPSUBSW   Z4, Z6, Z6
-	IMUL3Q    $0x01, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 Z6, 64(DX)(R13*1)
-	IMUL3Q    $0x02, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 Z5, (AX)(R13*1)
-	VPADDSW   (DI)(R12*1), Z5, Z5
-	IMUL3Q    $0x00, R10, R13
-	ADDQ      R12, R13
-	VPMAXSW   (CX)(R13*1), Z5, Z5
-	VMOVDQU32 Z5, (CX)(R13*1)
-	ADDQ      $0x40, R12
-	CMPQ      R12, R10
+	VMOVDQU32 Z6, 2624(CX)(R11*1)
+	VMOVDQU32 Z5, (R10)(R11*1)
+	VPADDSW   (SI)(R11*1), Z5, Z5
+	VPMAXSW   10496(CX)(R11*1), Z5, Z5
+	VMOVDQU32 Z5, 10496(CX)(R11*1)
+	ADDQ      $0x40, R11
+	CMPQ      R11, R8
 	JL        even
-	ADDQ      R10, AX
-	XORQ      R12, R12
+	ADDQ      R8, AX
+	LEAQ      (AX)(R8*2), R10
+	XORQ      R11, R11
 
 odd:
-	VMOVDQU32 (BX)(R12*1), Z5
-	VPXORD    2(R8)(R12*1), Z5, Z5
+	VMOVDQU32 (DX)(R11*1), Z5
+	VPXORD    2(DI)(R11*1), Z5, Z5
 	VPSLLW    $0x08, Z5, Z5
 	VPSHUFB   Z5, Z0, Z5
 	VPSRAW    $0x08, Z5, Z5
-	VPADDSW   (AX)(R12*1), Z5, Z5
-	VPMAXSW   (SI)(R12*1), Z5, Z5
-	IMUL3Q    $0x00, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 (DX)(R13*1), Z6
-	IMUL3Q    $0x01, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 66(DX)(R13*1), Z7
+	VPADDSW   (AX)(R11*1), Z5, Z5
+	VPMAXSW   (BX)(R11*1), Z5, Z5
+	VMOVDQU32 (CX)(R11*1), Z6
+	VMOVDQU32 2626(CX)(R11*1), Z7
 	VPMAXSW   Z6, Z5, Z5
 	VPMAXSW   Z7, Z5, Z5
-	IMUL3Q    $0x01, R10, R13
-	ADDQ      R12, R13
-	VPMINSW   (R9)(R13*1), Z5, Z5
+	VPMINSW   18368(CX)(R11*1), Z5, Z5
 	VPSUBSW   Z1, Z5, Z8
 	VPMAXSW   Z6, Z8, Z8
 	VPSUBSW   Z2, Z8, Z8
-	IMUL3Q    $0x02, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 Z8, 128(DX)(R13*1)
+	VMOVDQU32 Z8, 5248(CX)(R11*1)
 	VPSUBSW   Z3, Z5, Z6
 	VPMAXSW   Z7, Z6, Z6
 	VPSUBSW   Z4, Z6, Z6
-	IMUL3Q    $0x03, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 Z6, 192(DX)(R13*1)
-	IMUL3Q    $0x02, R10, R13
-	ADDQ      R12, R13
-	VMOVDQU32 Z5, (AX)(R13*1)
-	VPADDSW   (DI)(R12*1), Z5, Z5
-	IMUL3Q    $0x01, R10, R13
-	ADDQ      R12, R13
-	VPMAXSW   (CX)(R13*1), Z5, Z5
-	VMOVDQU32 Z5, (CX)(R13*1)
-	ADDQ      $0x40, R12
-	CMPQ      R12, R10
+	VMOVDQU32 Z6, 7872(CX)(R11*1)
+	VMOVDQU32 Z5, (R10)(R11*1)
+	VPADDSW   (SI)(R11*1), Z5, Z5
+	VPMAXSW   13120(CX)(R11*1), Z5, Z5
+	VMOVDQU32 Z5, 13120(CX)(R11*1)
+	ADDQ      $0x40, R11
+	CMPQ      R11, R8
 	JL        odd
-	ADDQ      R10, AX
+	ADDQ      R8, AX
+	SUBQ      $0x02, DX
 	SUBQ      $0x02, BX
 	SUBQ      $0x02, SI
-	SUBQ      $0x02, DI
-	ADDQ      $0x02, R8
-	DECQ      R11
+	ADDQ      $0x02, DI
+	DECQ      R9
 	JNZ       step
 	VZEROUPPER
 	RET

@@ -17,7 +17,7 @@ func screenAVX2(text *uint32, read *uint32, rows int, strands *int32, scores *in
 // affineAVX2 is fillAffineGo. The row arrays point at row 0; the gap costs are Costs' four, in order.
 //
 //go:noescape
-func affineAVX2(cells *int16, best *int16, gaps *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, ceilings *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
+func affineAVX2(cells *int16, state *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
 
 // sampleAVX512 is sampleGo, but may set bits past the last k-mer.
 //
@@ -32,7 +32,7 @@ func screenAVX512(text *uint32, read *uint32, rows int, strands *int32, scores *
 // affineAVX512 is fillAffineGo. The row arrays point at row 0; the gap costs are Costs' four, in order.
 //
 //go:noescape
-func affineAVX512(cells *int16, best *int16, gaps *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, ceilings *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
+func affineAVX512(cells *int16, state *int16, rowCodes *int16, floors *int16, bonuses *int16, textCodes *int16, stride int, steps int, scores *[16]int8, gapCosts *int16)
 
 // widen converts blocks of 8 codes; blocks must be positive.
 //

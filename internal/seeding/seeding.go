@@ -202,9 +202,9 @@ func (s *Seeder) Diagonal(segment *Segment, entry uint64, length int) (diagonal,
 }
 
 // AppendNear appends the entries of the segment's k-mer whose flanks differ in no
-// more bases than one flank has. Most chance hits fail that.
-func (s *Seeder) AppendNear(out []uint64, segment *Segment) []uint64 {
-	allowed := int(max(segment.Before, segment.After))
+// more bases than allowed, or than one flank has. Most chance hits fail that.
+func (s *Seeder) AppendNear(out []uint64, segment *Segment, allowed int) []uint64 {
+	allowed = min(allowed, int(max(segment.Before, segment.After)))
 	for _, entry := range segment.Entries {
 		if s.Table.SameKmer(entry, segment.Probe) && s.Table.FlankMismatches(entry, segment.Probe, segment.Mask) <= allowed {
 			out = append(out, entry)

@@ -6,12 +6,19 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// These mirror package kernel's.
+const (
+	statePitch  = 1312
+	bestRows    = 4
+	ceilingRows = 6
+)
+
 // affine walks the anti-diagonals two at a time: one of even diagonals, then one
 // of odd. A cell takes its deletion from the diagonal below and its insertion
 // from the one above, which in one of the two steps is the neighbouring lane.
 func (set instructionSet) affine() {
 	function("affine"+set.name,
-		"cells, best, gaps, rowCodes, floors, bonuses, textCodes, ceilings *int16, stride, steps int, scores *[16]int8, gapCosts *int16",
+		"cells, state, rowCodes, floors, bonuses, textCodes *int16, stride, steps int, scores *[16]int8, gapCosts *int16",
 		"is fillAffineGo. The row arrays point at row 0; the gap costs are Costs' four, in order.")
 	table := set.vector()
 	if scores := (Mem{Base: argument("scores")}); set.wide() {
@@ -24,28 +31,21 @@ func (set instructionSet) affine() {
 	for kind := range 2 {
 		open[kind], extend[kind] = set.broadcast16(gapCosts.Offset(4*kind)), set.broadcast16(gapCosts.Offset(4*kind+2))
 	}
-	cells, best, gaps := argument("cells"), argument("best"), argument("gaps")
+	cells, state := argument("cells"), argument("state")
 	rowCodes, floors, bonuses := argument("rowCodes"), argument("floors"), argument("bonuses")
-	textCodes, ceilings, stride, steps := argument("textCodes"), argument("ceilings"), argument("stride"), argument("steps")
+	textCodes, stride, steps, newCells := argument("textCodes"), argument("stride"), argument("steps"), GP64()
 	ADDQ(stride, stride) // in bytes
 
 	Label("step")
 	for parity, label := range []string{"even", "odd"} {
-		lane, other := GP64(), GP64()
+		lane := GP64()
+		LEAQ(Mem{Base: cells, Index: stride, Scale: 2}, newCells)
 		XORQ(lane, lane)
 		Label(label)
 		at := func(base reg.Register, elements int) Mem {
 			return Mem{Base: base, Index: lane, Scale: 1, Disp: 2 * elements}
 		}
-		// row addresses the lane in the given row of an array of rows, each stride long plus pad bytes.
-		row := func(base reg.Register, number, pad int) Mem {
-			IMUL3Q(U8(uint8(number)), stride, other)
-			ADDQ(lane, other)
-			return Mem{Base: base, Index: other, Scale: 1, Disp: number * pad}
-		}
-		// Rows of gaps are deletions and insertions leaving even, then odd, diagonals,
-		// with a vector of zeros between the rows.
-		gapRow := func(parity, kind int) Mem { return row(gaps, 2*parity+kind, 64) }
+		gapRow := func(parity, kind int) Mem { return at(state, (2*parity+kind)*statePitch) }
 
 		score := set.load(at(rowCodes, 0))
 		set.xor(at(textCodes, parity), score, score)
@@ -60,7 +60,7 @@ func (set instructionSet) affine() {
 		}
 		VPMAXSW(gap[1-parity], score, score) // the aligned load arrives first
 		VPMAXSW(gap[parity], score, score)
-		VPMINSW(row(ceilings, parity, 0), score, score)
+		VPMINSW(at(state, (ceilingRows+parity)*statePitch), score, score)
 		for kind := range 2 {
 			opened := set.vector()
 			VPSUBSW(open[kind], score, opened)
@@ -68,9 +68,9 @@ func (set instructionSet) affine() {
 			VPSUBSW(extend[kind], opened, opened)
 			set.move(opened, gapRow(parity, kind))
 		}
-		set.move(score, row(cells, 2, 0))
+		set.move(score, at(newCells, 0))
 		VPADDSW(at(bonuses, 0), score, score)
-		bestRow := row(best, parity, 0)
+		bestRow := at(state, (bestRows+parity)*statePitch)
 		VPMAXSW(bestRow, score, score)
 		set.move(score, bestRow)
 		ADDQ(U8(uint8(set.bytes)), lane)
