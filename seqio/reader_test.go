@@ -136,6 +136,12 @@ func FuzzReader(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte, interleaved bool) {
 		clean, err := readAll(bytes.NewReader(data), Options{Interleaved: interleaved})
+		// A blank at each line's end keeps FASTQ off the four-line path.
+		if len(data) > 0 && data[0] == '@' && !bytes.ContainsAny(data, "\r\x00") {
+			if plain, plainErr := readAll(bytes.NewReader(bytes.ReplaceAll(data, []byte("\n"), []byte(" \n"))), Options{Interleaved: interleaved}); plain != clean || (err == nil) != (plainErr == nil) {
+				t.Errorf("%q reads as %q (%v), and off the fast path as %q (%v)", data, clean, err, plain, plainErr)
+			}
+		}
 		if err != nil {
 			return
 		}

@@ -70,9 +70,28 @@ func (p *textParser) nextInRecord() ([]byte, error) {
 	return line, err
 }
 
-// fastq reads one record, wrapped or not. Qualities may start with '@' or '+',
-// so only their number says where they end.
+// fastq takes a record of four tidy lines in one copy, and leaves any other to anyFASTQ.
 func (p *textParser) fastq(batch *Batch, read *Read) error {
+	text := p.lines.Buffered()
+	bases := bytes.IndexByte(text, '\n') + 1
+	length := bytes.IndexByte(text[bases:], '\n')
+	qualities := bases + length + len("\n+\n")
+	end := qualities + length
+	if bases < len("@r\n") || length < 1 || length > p.maxLength || end >= len(text) || text[0] != '@' || text[bases] < 'A' ||
+		string(text[qualities-2:qualities]) != "+\n" || bytes.IndexByte(text[qualities:end+1], '\n') != length ||
+		min(text[1], text[bases-2], text[bases+length-1], text[end-1]) <= ' ' {
+		return p.anyFASTQ(batch, read)
+	}
+	p.lines.Skip(end+1, 4)
+	record := batch.keep(text[:end])
+	read.Name, read.Comment = stream.FirstWord(record[1 : bases-1 : bases-1])
+	read.Bases, read.Qualities = record[bases:bases+length:bases+length], record[qualities:]
+	return nil
+}
+
+// anyFASTQ reads one record, wrapped or not. Qualities may start with '@' or '+',
+// so only their number says where they end.
+func (p *textParser) anyFASTQ(batch *Batch, read *Read) error {
 	line, err := p.nextHeader()
 	if err != nil {
 		return err

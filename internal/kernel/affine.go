@@ -41,8 +41,9 @@ func (c *Costs) Score(read, text byte) int16 {
 // together and computed by whole vectors, lane d/2.
 type Affine struct {
 	costs  Costs
-	stride int // lanes in an anti-diagonal
-	steps  int // pairs of anti-diagonals
+	stride int  // lanes in an anti-diagonal
+	steps  int  // pairs of anti-diagonals
+	byRows bool // the twin stores plain rows
 
 	cells []int16 // two anti-diagonals of zeros come first
 	best  []int16 // even diagonals, then odd ones
@@ -64,12 +65,15 @@ func (a *Affine) Fill(read, text []byte, width int, costs *Costs) {
 	a.steps = len(read) + (width+1)/2
 	a.cells = dna.Resized(a.cells, (2*a.steps+2)*a.stride)
 	a.best = dna.Resized(a.best, 2*a.stride)
-	clear(a.best)
+	a.byRows = false
 	fillAffine(a, read, text, width)
 }
 
 // Cell is the best score of an alignment that ends in the given cell.
 func (a *Affine) Cell(row, diagonal int) int16 {
+	if a.byRows {
+		return a.cells[2*row*a.stride+diagonal]
+	}
 	return a.cells[(2*row+diagonal+2)*a.stride+diagonal>>1]
 }
 
@@ -78,32 +82,48 @@ func (a *Affine) Best(diagonal int) int16 { return a.best[diagonal&1*a.stride+di
 
 func fillAffineGo(a *Affine, read, text []byte, width int) {
 	c := &a.costs
-	a.gaps = dna.Resized(a.gaps, 3*(width+1))
+	a.gaps, a.byRows = dna.Resized(a.gaps, 2*width+1), true
 	clear(a.gaps)
-	previous, insertions, best := a.gaps[:width], a.gaps[width+1:][:width+1], a.gaps[2*width+2:][:width]
-	var scores [16]int32
-	for difference := range scores {
-		scores[difference] = int32(c.Score(0, byte(difference)))
-	}
-	deletionOpen, deletionExtend := int32(c.DeletionOpen), int32(c.DeletionExtend)
-	insertionOpen, insertionExtend := int32(c.InsertionOpen), int32(c.InsertionExtend)
+	previous, insertions, best := a.cells[:width], a.gaps[:width+1], a.gaps[width+1:]
 	for diagonal := range width {
-		previous[diagonal] = c.StartBonus
-		insertions[diagonal] = c.StartBonus - c.InsertionOpen - c.InsertionExtend
-		a.cells[(diagonal+2)*a.stride+diagonal>>1] = c.StartBonus
+		previous[diagonal], insertions[diagonal] = c.StartBonus, c.StartBonus-c.InsertionOpen-c.InsertionExtend
+	}
+	var scores [16]int16
+	for difference := range scores {
+		scores[difference] = c.Score(0, byte(difference))
 	}
 	for row, code := range read {
-		cells, deletion := a.cells[(2*row+4)*a.stride:], int32(0)
-		for diagonal, textCode := range text[row:][:width] {
-			insertion := int32(insertions[diagonal+1])
-			score := max(int32(previous[diagonal])+scores[(code^textCode)&15], insertion, 0, deletion)
-			deletion = max(deletion, score-deletionOpen) - deletionExtend
-			insertions[diagonal] = int16(max(insertion, score-insertionOpen) - insertionExtend)
-			previous[diagonal], cells[diagonal*a.stride+diagonal>>1] = int16(score), int16(score)
-			best[diagonal] = max(best[diagonal], int16(score))
-		}
+		cells := a.cells[2*(row+1)*a.stride:][:width]
+		// Two passes, each with few enough values to keep them in registers.
+		enterRow(cells, previous, insertions[1:], text[row:], code, &scores)
+		finishRow(cells, insertions, best, c)
+		previous = cells
 	}
 	for diagonal := range width {
 		a.best[diagonal&1*a.stride+diagonal>>1] = max(best[diagonal], previous[diagonal]+c.EndBonus)
+	}
+}
+
+// enterRow gives each cell the best way in from the row above.
+//
+//go:noinline
+func enterRow(cells, previous, insertions []int16, text []byte, code byte, scores *[16]int16) {
+	previous, insertions, text = previous[:len(cells)], insertions[:len(cells)], text[:len(cells)]
+	for i := range cells {
+		cells[i] = int16(max(int(previous[i]+scores[(code^text[i])&15]), int(insertions[i]), 0))
+	}
+}
+
+// finishRow adds the deletions along the row, and sets the insertions that leave it.
+//
+//go:noinline
+func finishRow(cells, insertions, best []int16, c *Costs) {
+	best, insertions = best[:len(cells)], insertions[:len(cells)+1]
+	deletion := 0
+	for i, entered := range cells {
+		score := max(int(entered), deletion)
+		deletion = max(deletion, int(entered)-int(c.DeletionOpen)) - int(c.DeletionExtend)
+		insertions[i] = int16(max(int(insertions[i+1]), score-int(c.InsertionOpen))) - c.InsertionExtend
+		cells[i], best[i] = int16(score), int16(max(int(best[i]), score))
 	}
 }

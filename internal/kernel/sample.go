@@ -29,7 +29,7 @@ func (sampler *Sampler) Sample(out []uint64, strand *dna.Strand, k, s int) []uin
 	if kmers <= 0 {
 		return out
 	}
-	sampler.hashes = dna.Resized(sampler.hashes, strand.Length+64)
+	sampler.hashes = dna.Resized(sampler.hashes, 2*(strand.Length+64)) // the twin uses the second half too
 	sample(out, strand, sampler.hashes, kmers, s, k-s)
 	out[kmers>>6] &= dna.Mask(kmers & 63)
 	for at := dna.NextBit(strand.Unknown, 0, strand.Length); at < strand.Length; {
@@ -61,13 +61,24 @@ func sampleGo(out []uint64, strand *dna.Strand, hashes []uint32, kmers, s, span 
 			low, high, otherLow, otherHigh = low>>1, high>>1, otherLow<<1, otherHigh<<1
 		}
 	}
-	for start := range kmers {
-		window := hashes[start : start+span+1]
-		ends := min(window[0], window[span])
-		least := ends
-		for _, hash := range window[1:span] {
-			least = min(least, hash)
+	// The least of a window is that of two shorter ones that cover it. Widths double in place.
+	width, least := 1, hashes[len(hashes)/2:][:kmers+span]
+	for source := hashes[:kmers+span]; 2*width <= span; width, source = 2*width, least {
+		shifted := source[width:]
+		for i := range shifted {
+			least[i] = min(source[i], shifted[i])
 		}
-		out[start>>6] |= (uint64(least^ends) - 1) >> 63 << (uint(start) & 63)
+	}
+	if width == 1 {
+		least = hashes
+	}
+	for start := 0; start < kmers; start += 64 {
+		first := hashes[start:min(start+64, kmers)]
+		last, left, right := hashes[start+span:][:len(first)], least[start:][:len(first)], least[start+span+1-width:][:len(first)]
+		var marks uint64
+		for i := len(first) - 1; i >= 0; i-- {
+			marks += marks + (uint64(min(first[i], last[i])^min(left[i], right[i]))-1)>>63
+		}
+		out[start>>6] = marks
 	}
 }

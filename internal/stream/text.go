@@ -110,6 +110,12 @@ func (l *Lines) Next() (line []byte, whole bool, err error) {
 	}
 }
 
+// Buffered returns the text that follows the last whole line, as far as it has been read.
+func (l *Lines) Buffered() []byte { return l.buffer[l.start:l.end] }
+
+// Skip passes over whole lines of what Buffered returned.
+func (l *Lines) Skip(size, lines int) { l.start, l.Number = l.start+size, l.Number+lines }
+
 func (l *Lines) refill() {
 	if l.start > 0 {
 		l.start, l.end = 0, copy(l.buffer, l.buffer[l.start:l.end])

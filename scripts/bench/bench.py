@@ -16,7 +16,7 @@ from running import ROOT
 BENCHMARKS: dict[str, Callable[[int], None]] = {
     benchmark.__name__: benchmark
     for benchmark in (
-        speed.sets, speed.kernels, speed.worst, speed.large, guarantee.lossless, guarantee.rabema, accuracy.virus, accuracy.genomes, accuracy.variants,
+        speed.sets, speed.kernels, speed.stages, speed.worst, speed.large, guarantee.lossless, guarantee.rabema, accuracy.virus, accuracy.genomes, accuracy.variants,
     )
 }
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import plots
 from aligners import command_lines, index_for_culver
-from running import SCORE_COLUMNS, THREADS, Score, in_turns, make_data, reads_of, run, score, table
+from running import SCORE_COLUMNS, THREADS, Score, in_turns, make_data, once, reads_of, run, score, table
 
 SETS = {"pe150": 150, "pe150-div": 150, "pe250": 250, "se100": 100, "se50": 50}
 
@@ -52,6 +52,35 @@ def kernels(repeats: int) -> None:
     runs = in_turns({name: f"rm -f culver.sam; {line}" for name, line in lines.items()}, repeats)
     first = next(iter(runs.values()))
     table("Kernels and threads", ["run", "wall s", "speed against the first"], [[name, one.seconds, first.seconds / one.seconds] for name, one in runs.items()])
+
+
+def profiled(line: str) -> dict[str, float]:
+    """Returns the CPU seconds spent in and under each function."""
+    listing = run(f"rm -f culver.sam; CULVER_PROFILE=cpu.pprof {line} >culver.sam; go tool pprof -top -cum -unit=ms -nodefraction=0 cpu.pprof").messages
+    seconds = {name: float(time) / 1000 for time, name in re.findall(r"([\d.]+)ms +[\d.]+% +\S*?([\w.(*)]+)(?: \(\S+\))?$", listing, re.MULTILINE)}
+    return {**seconds, "all": figure(r"Total samples = ([\d.]+)ms", listing) / 1000}
+
+
+def stages(_: int) -> None:
+    """The serial stages' CPU time on pe150, and the thread count at which each would be the limit."""
+    make_data("pe150")
+    index_for_culver("ref.fa")
+    once("plain gzip", "for mate in 1 2; do gzip -dc pe150_$mate.fq.gz | gzip >member_$mate.fq.gz; done")
+    line = "culver align -q ref.fa member_1.fq.gz member_2.fq.gz"
+    sam, bam, many = profiled(f"{line} -t 2"), profiled(f"{line} -t 2 --format bam"), profiled(f"{line} -t 35")
+    serial = {
+        "inflating a file, alone": sam["stream.(*gunzip).inflateMember"] / 2,
+        "inflating a file, with 7 guesses": max(many["stream.(*gunzip).inflateMember"], many["inflate.(*Guess).Make"] / 7) / 2,
+        "splitting into batches": sam["job.(*shardReader).read"],
+        "writing SAM": sam["output.(*Files).Write"],
+        "writing BAM": bam["output.(*Files).Write"],
+        "ordering": sum(time for name, time in sam.items() if name.startswith("sync.(*Cond)")),
+    }
+    rows = [
+        [stage, time, *(round(run["all"] / time) if time and (other not in stage) else "" for run, other in ((sam, "BAM"), (bam, "SAM")))]
+        for stage, time in serial.items()
+    ]
+    table("Serial stages", ["stage", "CPU s", "threads it can feed, SAM", "BAM"], [*rows, ["all, SAM", sam["all"], "", ""], ["all, BAM", bam["all"], "", ""]])
 
 
 def figure(pattern: str, text: str) -> float:
