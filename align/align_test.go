@@ -98,6 +98,30 @@ func TestRecordsDependOnNeitherKernelNorBatch(t *testing.T) {
 	}
 }
 
+// A rival is first ranked by an estimate, which must not hide a tie or invent one.
+func TestTiesShowWhateverTheReadHolds(t *testing.T) {
+	source := testgen.New(11)
+	unit := source.Bases(300)
+	tandem := slices.Concat(source.Bases(40), bytes.Repeat([]byte("CA"), 35), source.Bases(40))
+	f := newFixture(t, source, 15, slices.Concat(source.Bases(999), unit, source.Bases(999), unit, source.Bases(999), tandem, source.Bases(999)))
+	withN, atEnd := slices.Clone(unit[:150]), slices.Concat(unit[:148], []byte{source.Other(unit[148]), source.Other(unit[149])})
+	withN[70] = 'N'
+	gapped := slices.Concat(unit[:70], unit[95:175])
+	records := f.align(align.DefaultOptions(), singles(withN, atEnd, gapped, source.Substitute(tandem, 1), slices.Concat(tandem[:20], tandem[30:])))
+	for i, want := range []int{0, 0, 0, 60, 60} {
+		if records[i][0].Quality != want {
+			t.Errorf("want MAPQ %d: %s", want, records[i][0].Line)
+		}
+	}
+}
+
+func TestAReadIsClippedRatherThanLeftUnmapped(t *testing.T) {
+	f := plainFixture(t, 3000)
+	read := slices.Concat(f.Bases(30), f.contigs[0][1000:1032], []byte{f.Other(f.contigs[0][1032])})
+	read[29] = f.Other(f.contigs[0][999])
+	f.expect(f.align(align.DefaultOptions(), singles(read))[0][0], 0, 1000, "30S32M1S")
+}
+
 func TestSteadyStateAllocatesNothing(t *testing.T) {
 	f := hardFixture(t, 12, 15, 20000)
 	reads := f.awkwardPairs(200)

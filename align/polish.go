@@ -39,7 +39,7 @@ func (w *Worker) polish(q *query, index int) {
 	if better {
 		w.adopt(q, h.strand, found)
 	} else {
-		q.polishes += fruitlessPolish-1
+		q.polishes += fruitlessPolish - 1
 	}
 }
 

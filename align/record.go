@@ -119,11 +119,17 @@ func (w *Worker) finishRecord(r *sam.Record, read *seqio.Read) {
 	if options.ReadGroup != "" {
 		r.Tags = append(append(append(r.Tags, "RGZ"...), options.ReadGroup...), 0)
 	}
+	own := len(r.Tags)
 	if len(read.Tags) > 0 {
 		r.Tags = r.Tags.AddMissing(read.Tags)
 	}
 	if options.CommentTags && len(read.Comment) > 0 {
 		r.Tags = r.Tags.AddMissing(w.commentTags(read.Comment, r.Flags&(sam.Secondary|sam.Supplementary) == 0))
+	}
+	if carried := r.Tags[own:]; len(r.Bases) < len(read.Bases) {
+		r.Tags = r.Tags[:own+len(carried.WithoutPerBase())]
+	} else if r.Flags&sam.Reverse != 0 {
+		carried.Turn()
 	}
 	if writer.err == nil {
 		writer.err = writer.emit(r)

@@ -64,7 +64,7 @@ func (w *Worker) writeRead(q *query, index int, flags sam.Flags) {
 			w.stats.countSeeding(q)
 		} else {
 			r.Flags |= flagIf(options.SplitsAsSecondary, sam.Secondary) | flagIf(!options.SplitsAsSecondary, sam.Supplementary)
-			if w.stats.Supplementary++; !options.SoftClipSplits {
+			if w.stats.Supplementary++; !options.SoftClipSplits && !q.hits[q.parts[j].hit].alternate {
 				w.hardClip(r, l)
 			}
 		}

@@ -3,133 +3,158 @@ package seqio
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
-	"github.com/biogo/hts/bam"
-	hts "github.com/biogo/hts/sam"
-	"github.com/klauspost/compress/gzip"
-
-	"github.com/culver-bio/culver/internal/bgzf"
 	"github.com/culver-bio/culver/internal/dna"
-	"github.com/culver-bio/culver/internal/stream"
 	"github.com/culver-bio/culver/seqio/sam"
 )
 
-// isBAM inflates the start of a BGZF file without consuming it.
-func isBAM(raw *bufio.Reader) bool {
-	start, _ := raw.Peek(bgzf.HeaderSize)
-	if bgzf.BlockSize(start) == 0 {
-		return false
-	}
-	start, _ = raw.Peek(bgzf.BlockSize(start))
-	content, err := gzip.NewReader(bytes.NewReader(start))
-	if err != nil {
-		return false
-	}
-	var magic [4]byte
-	_, err = io.ReadFull(content, magic[:])
-	return err == nil && string(magic[:]) == "BAM\x01"
-}
+const (
+	bamMagic = "BAM\x01"
+	// The largest record and header text that are taken for real.
+	maxBAMRecord = 1 << 24
+	maxBAMHeader = 1 << 28
+)
 
-// bamParser gives back the reads of a BAM file as they were sequenced.
+// bamParser gives back the reads of a BAM file (SAMv1 section 4.2) as they were sequenced.
 type bamParser struct {
-	reader    *bam.Reader
-	raw       io.Reader
-	tail      []byte // the last bytes of the file
+	content   *bufio.Reader
 	maxLength int
+	data      bytes.Buffer
 }
 
-// newBAMParser also returns the header's @RG lines.
-func newBAMParser(raw io.Reader, maxLength int) (*bamParser, []string, error) {
-	p := &bamParser{raw: raw, maxLength: maxLength}
-	var readGroups []string
-	err := stream.Contain(func() (err error) {
-		if p.reader, err = bam.NewReader(p, 1); err != nil {
-			return err
-		}
-		for _, group := range p.reader.Header().RGs() {
-			readGroups = append(readGroups, strings.TrimSpace(group.String()))
-		}
-		return nil
-	})
-	return p, readGroups, stream.Damage("BAM", err)
+func corruptBAM(cause string) error {
+	return fmt.Errorf("the BAM data is corrupt (%s); copy or download the file again", cause)
 }
 
-func (p *bamParser) Read(buffer []byte) (int, error) {
-	count, err := p.raw.Read(buffer)
-	p.tail = append(p.tail, buffer[max(count-len(bgzf.End), 0):count]...)
-	p.tail = p.tail[:copy(p.tail, p.tail[max(len(p.tail)-len(bgzf.End), 0):])]
-	return count, err
+func cutIfEnded(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return errCut
+	}
+	return err
 }
 
-func (p *bamParser) nextPrimary() (record *hts.Record, err error) {
-	for {
-		err = stream.Contain(func() (err error) {
-			record, err = p.reader.Read()
-			return err
-		})
-		switch {
-		case errors.Is(err, io.EOF) && string(p.tail) == bgzf.End:
-			return nil, io.EOF
-		case err != nil:
-			return nil, stream.Damage("BAM", err)
-		case record.Flags&(hts.Secondary|hts.Supplementary) == 0:
-			return record, nil
+// take returns the next bytes, valid until the next call. Memory grows only as they arrive.
+func (p *bamParser) take(size int) ([]byte, error) {
+	if size <= p.content.Size() {
+		data, err := p.content.Peek(size)
+		_, _ = p.content.Discard(len(data))
+		return data, cutIfEnded(err)
+	}
+	p.data.Reset()
+	_, err := io.CopyN(&p.data, p.content, int64(size))
+	return p.data.Bytes(), cutIfEnded(err)
+}
+
+func (p *bamParser) number() (int, error) {
+	data, err := p.take(4)
+	if err != nil {
+		return 0, err
+	}
+	return int(binary.LittleEndian.Uint32(data)), nil
+}
+
+// field returns bytes that follow their own length.
+func (p *bamParser) field(limit int) ([]byte, error) {
+	size, err := p.number()
+	if err != nil {
+		return nil, err
+	} else if size > limit {
+		return nil, corruptBAM("an impossible size")
+	}
+	return p.take(size)
+}
+
+// readHeader returns the @RG lines as they are.
+func (p *bamParser) readHeader() (readGroups []string, err error) {
+	_, _ = p.take(len(bamMagic)) // the caller has peeked at it
+	text, err := p.field(maxBAMHeader)
+	if err != nil {
+		return nil, err
+	}
+	for line := range strings.Lines(strings.TrimRight(string(text), "\x00")) {
+		if strings.HasPrefix(line, "@RG\t") {
+			readGroups = append(readGroups, strings.TrimSpace(line))
 		}
 	}
+	contigs, err := p.number()
+	for ; contigs > 0 && err == nil; contigs-- {
+		if _, err = p.field(maxBAMRecord); err == nil {
+			_, err = p.number()
+		}
+	}
+	return readGroups, err
 }
+
+// Where the fields lie in a record.
+const (
+	nameSizeAt   = 8
+	operationsAt = 12
+	flagsAt      = 14
+	lengthAt     = 16
+	nameAt       = 32
+)
 
 func (p *bamParser) next(batch *Batch, read *Read) error {
-	record, err := p.nextPrimary()
-	if err != nil {
-		return err
+	for {
+		if _, err := p.content.Peek(1); err != nil {
+			return err
+		}
+		record, err := p.field(maxBAMRecord)
+		if err != nil {
+			return err
+		} else if len(record) <= nameAt {
+			return corruptBAM("a record too short for its fields")
+		}
+		if flags := sam.Flags(binary.LittleEndian.Uint16(record[flagsAt:])); flags&(sam.Secondary|sam.Supplementary) == 0 {
+			return p.parse(batch, read, record, flags)
+		}
 	}
-	read.Name = batch.keep([]byte(record.Name))
-	if record.Seq.Length > p.maxLength {
+}
+
+func (p *bamParser) parse(batch *Batch, read *Read, record []byte, flags sam.Flags) error {
+	nameEnd, length := nameAt+int(record[nameSizeAt])-1, int(binary.LittleEndian.Uint32(record[lengthAt:]))
+	basesAt := nameEnd + 1 + 4*int(binary.LittleEndian.Uint16(record[operationsAt:]))
+	qualitiesAt := basesAt + (length+1)/2
+	if nameEnd <= nameAt || qualitiesAt+length > len(record) || record[nameEnd] != 0 {
+		return corruptBAM("a record with no name, or too short for its fields")
+	}
+	if read.Name = batch.keep(record[nameAt:nameEnd]); length > p.maxLength {
 		return fmt.Errorf("the read is longer than the limit of %d bases", p.maxLength)
 	}
-	bases, qualities := record.Seq.Expand(), record.Qual
-	for i, letter := range bases {
-		if bases[i] = dna.Plain[letter]; letter == '=' {
+	qualities := record[qualitiesAt:][:length]
+	read.Bases = batch.keep(qualities) // for their room
+	for i := range read.Bases {
+		if read.Bases[i] = "=ACNGNNNTNNNNNNN"[record[basesAt+i/2]>>(4-i%2*4)&15]; read.Bases[i] == '=' {
 			return errors.New("a base is written as '=', which needs the old reference; restore the bases first")
 		}
 	}
-	if len(qualities) > 0 && qualities[0] == 0xff {
-		qualities = nil
-	}
-	for i := range qualities {
-		qualities[i] = min(qualities[i], '~'-33) + 33
-	}
-	if record.Flags&hts.Reverse != 0 {
-		bases, qualities = dna.AppendReverseComplement(nil, bases), dna.AppendReversed(nil, qualities)
-	}
-	if read.Bases = batch.keep(bases); len(qualities) == len(bases) {
+	if length == 0 || qualities[0] != 0xff {
 		read.Qualities = batch.keep(qualities)
+		for i, quality := range qualities {
+			read.Qualities[i] = min(quality, '~'-33) + 33
+		}
 	}
-	read.FailedFilter = record.Flags&hts.QCFail != 0
-	if record.Flags&hts.Paired != 0 {
-		if read.Mate = First; record.Flags&hts.Read2 != 0 {
+	tags := sam.Tags(record[qualitiesAt+length:])
+	if !tags.Valid() {
+		return errors.New("an optional field is malformed or holds a control character; remove it with samtools view -x")
+	}
+	start := len(batch.arena)
+	batch.arena = tags.AppendPortable(batch.arena)
+	if read.Tags = batch.since(start); flags&sam.Reverse != 0 {
+		read.Bases = batch.keep(dna.AppendReverseComplement(p.data.AvailableBuffer(), read.Bases))
+		slices.Reverse(read.Qualities)
+		sam.Tags(read.Tags).Turn()
+	}
+	if read.FailedFilter = flags&sam.FailedFilter != 0; flags&sam.Paired != 0 {
+		if read.Mate = First; flags&sam.SecondMate != 0 {
 			read.Mate = Second
 		}
-	}
-	return keepTags(batch, read, record.AuxFields)
-}
-
-func keepTags(batch *Batch, read *Read, fields []hts.Aux) error {
-	start := len(batch.arena)
-	for _, field := range fields {
-		if len(field) < 3 || sam.DescribesAlignment(field[:2]) {
-			continue
-		}
-		if batch.arena = append(batch.arena, field...); field[2] == 'Z' || field[2] == 'H' {
-			batch.arena = append(batch.arena, 0)
-		}
-	}
-	if read.Tags = batch.since(start); !sam.Tags(read.Tags).Valid() {
-		return errors.New("an optional field is malformed or holds a control character; remove it with samtools view -x")
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package seqio
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/culver-bio/culver/internal/bgzf"
 	"github.com/culver-bio/culver/internal/testgen"
+	"github.com/culver-bio/culver/seqio/sam"
 )
 
 // readAll writes the reads back in one form.
@@ -126,10 +128,58 @@ func TestAFailedReadIsNoCleanEnd(t *testing.T) {
 	}
 }
 
+func bamFile(header string, records ...sam.Record) []byte {
+	h := sam.Header{Contigs: []sam.Contig{{Name: "c", Length: 9}}}
+	out := append(binary.LittleEndian.AppendUint32([]byte(bamMagic), uint32(len(header))), header...)
+	out = append(out, "\x01\x00\x00\x00\x02\x00\x00\x00c\x00\x09\x00\x00\x00"...)
+	for _, r := range records {
+		out = h.AppendBAM(out, &r)
+	}
+	return out
+}
+
+var bamRead = sam.Record{Name: []byte("r"), Flags: sam.Reverse, Cigar: sam.Cigar{}.Add(sam.Match, 3), Bases: []byte("ACN"), Qualities: []byte("123"), Tags: sam.Tags("NMC\x01OQZcba\x00E2ZNGT\x00")}
+
+func TestBAMReadsComeBackAsSequenced(t *testing.T) {
+	const group = "@RG\tID:a\tDT:2020-01-02T10:11Z\tPI:350.5"
+	reader, err := NewReader("in", bytes.NewReader(bamFile("@PG\tCL:x\t@RG\tID:b\n"+group+"\n\x00\x00", bamRead)), Options{})
+	var batch Batch
+	if err == nil {
+		err = reader.Read(&batch, 5)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := batch.Reads[0]
+	if got := fmt.Sprintf("%s %s %s %q", reader.ReadGroups(), r.Bases, r.Qualities, r.Tags); got != "["+group+`] ACN 123 "OQZabc\x00E2ZACN\x00"` {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestMalformedBAM(t *testing.T) {
+	start, boundary, whole := len(bamFile("")), len(bamFile("", bamRead)), bamFile("", bamRead, bamRead)
+	bad := map[string][]byte{}
+	for size := len(bamMagic); size < len(whole); size++ {
+		if size != start && size != boundary {
+			bad[fmt.Sprint("cut at ", size)] = whole[:size]
+		}
+	}
+	for name, change := range map[string][2]int{"no size": {0, 0}, "huge": {3, 0x7f}, "no name": {4 + nameSizeAt, 1}, "long": {4 + lengthAt, 99}, "operations": {5 + operationsAt, 1}} {
+		bad[name] = bytes.Clone(whole)
+		bad[name][start+change[0]] = byte(change[1])
+	}
+	bad["array of text"] = bamFile("", sam.Record{Name: []byte("r"), Tags: sam.Tags("XXBZ\x08\x00\x00\x00")})
+	for name, content := range bad {
+		if got, err := readAll(bytes.NewReader(content), Options{}); err == nil {
+			t.Errorf("%s: read as %q", name, got)
+		}
+	}
+}
+
 // Whatever is accepted must read back the same from the clean form.
 func FuzzReader(f *testing.F) {
 	for _, seed := range []string{
-		string(records(7, 3)), string(packed(records(8, 2), namedGzip)), "@a/1 x\r\nAC\r\nGu\r\n+a\r\n@+\r\n+@\r\n@a/2\n\n+\n\n", ";c\n>a\nAC.\n\nry\n>b\n", "\xff\xfe>\x00a\x00\n\x00A\x00", "@a\nA\n+\n",
+		string(bamFile("@RG\tID:a\n", bamRead)), string(records(7, 3)), string(packed(records(8, 2), namedGzip)), "@a/1 x\r\nAC\r\nGu\r\n+a\r\n@+\r\n+@\r\n@a/2\n\n+\n\n", ";c\n>a\nAC.\n\nry\n>b\n", "\xff\xfe>\x00a\x00\n\x00A\x00", "@a\nA\n+\n",
 	} {
 		f.Add([]byte(seed), false)
 		f.Add([]byte(seed), true)
@@ -142,7 +192,7 @@ func FuzzReader(f *testing.F) {
 				t.Errorf("%q reads as %q (%v), and off the fast path as %q (%v)", data, clean, err, plain, plainErr)
 			}
 		}
-		if err != nil {
+		if err != nil || bytes.HasPrefix(data, []byte(bamMagic)) { // BAM may mix reads with and without qualities
 			return
 		}
 		if again, err := readAll(strings.NewReader(clean), Options{Phred: 33}); again != clean && (err == nil || !strings.Contains(err.Error(), "looks like")) {

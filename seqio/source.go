@@ -43,13 +43,18 @@ func (s *source) start(options *Options) error {
 }
 
 func (s *source) chooseParser(maxLength int) (err error) {
-	if s.isBAM = isBAM(s.stream.Raw()); s.isBAM {
-		var parser *bamParser
-		parser, s.readGroups, err = newBAMParser(s.stream.Raw(), maxLength)
+	content := s.stream.Content()
+	start, err := content.Peek(len(bamMagic))
+	if s.isBAM = string(start) == bamMagic; s.isBAM {
+		s.stream.RequireEnd()
+		parser := &bamParser{content: content, maxLength: maxLength}
 		s.parse = parser.next
+		s.readGroups, err = parser.readHeader()
+		return err
+	} else if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	text := stream.Text(s.stream.Content())
+	text := stream.Text(content)
 	format, err := stream.Identify(text)
 	parser := &textParser{lines: stream.NewLines(text), maxLength: maxLength}
 	if s.parse = parser.fastq; format == stream.FASTA {

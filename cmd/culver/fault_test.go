@@ -201,7 +201,7 @@ func TestMistakesInTheCommandLine(t *testing.T) {
 	d := newDesk(t, 1)
 	for flags, cause := range map[string]string{
 		"--report all": "needs -e", "-e 2 --report some": "one, best or all", "-e -1": "negative", "-t 0": "threads", "--shard 0/2": "I/N", "--shard 3/2": "I/N",
-		"-R 'ID:a'": "@RG", `-R '@RG\tSM:a'`: "ID", "-R $'@RG\\tID:a\\nx'": "one line", "-H '@XY z'": "header line", "-I 0": "insert size", "-O x": "gap-open",
+		"-R 'ID:a'": "@RG", `-R '@RG\tSM:a'`: "ID", "-R $'@RG\\tID:a\\nx'": "one line", "-H '@XY z'": "header line", `-H '@HD\tVN:1.6\tGO:reference'`: "grouped", "-I 0": "insert size", "-O x": "gap-open",
 		"-A 0": "match score", "-l 10": "level", "-o x.cram": "does not write", "--format cram": "unknown format", "--bogus": "unknown flag", "-p 2.fq": "interleaved",
 	} {
 		d.refuses("culver align ref.fa 1.fq "+flags, cause)

@@ -72,6 +72,7 @@ func newMemCommand() *cobra.Command {
 			reporter.Warn(fmt.Sprintf("with -p the second file, %s, is ignored, as in bwa mem", arguments[2]))
 			arguments = arguments[:2]
 		}
+		f.run.Threads = max(f.run.Threads, 1) // as in bwa mem
 		return f.start(command, arguments, reporter)
 	}
 	return command

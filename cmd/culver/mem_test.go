@@ -55,6 +55,14 @@ func TestAlternateContigsKeepThePrimarysQuality(t *testing.T) {
 	d.writeMates()
 	d.write("ref.fa.alt", "@HD\tVN:1.6\nchr2\t0\tchr1\t1001\t60\t2000M\t*\t0\t0\t*\t*\n")
 	d.holds(d.run("culver mem ref.fa 1.fq 2.fq").out, "SN:chr2\tLN:2000\tAH:*", "r\t99\tchr1\t1501\t60\t", "XA:Z:chr2,+501,100M,0;")
+	d.contigs[1] = d.Substitute(d.contigs[1], 40)
+	d.write("ref.fa", d.reference(60))
+	d.write("alternate.fa", ">a\n"+string(d.Bases(30))+string(d.contigs[1][500:650]))
+	if r := d.records("mv ref.fa.alt ref.fa.64.alt; culver mem -t 0 ref.fa alternate.fa"); len(r) != 2 || r[0].Contig != "chr1" || !r[1].Has(0x800) || r[1].Sum("H") > 0 {
+		t.Errorf("want the better hit on the alternate contig as a soft-clipped supplement, got %v", r)
+	}
+	d.contigs[1] = d.contigs[0][1000:3000]
+	d.write("ref.fa", d.reference(60))
 	if r := d.records("culver mem -j ref.fa 1.fq 2.fq")[0]; r.Quality != 0 {
 		t.Errorf("with -j the two places tie, but: %s", r.Line)
 	}

@@ -116,8 +116,8 @@ func TestHeader(t *testing.T) {
 	d := newDesk(t, 1)
 	d.write("lines", "@CO\tfrom a file\n")
 	d.run("cp 1.fq $'odd\\tname\\n.fq'")
-	out := d.run(`culver align -R $'@RG\tID:a\tSM:b c' -H '@CO\tgiven' -H lines ref.fa $'odd\tname\n.fq'`).out
-	d.holds(out, "@HD\tVN:1.6\tSO:unsorted\tGO:query\n@SQ\tSN:chr1\tLN:30000\n@SQ\tSN:chr2\tLN:8000\n@RG\tID:a\tSM:b c\n@CO\tgiven\n@CO\tfrom a file\n@PG\tID:culver\tPN:culver\tVN:",
+	out := d.run(`culver align -R $'@RG\tID:a\tSM:b c' -H '@CO\tgiven\n@CO\ttwice' -H lines ref.fa $'odd\tname\n.fq'`).out
+	d.holds(out, "@HD\tVN:1.6\tSO:unsorted\tGO:query\n@SQ\tSN:chr1\tLN:30000\n@SQ\tSN:chr2\tLN:8000\n@RG\tID:a\tSM:b c\n@CO\tgiven\n@CO\ttwice\n@CO\tfrom a file\n@PG\tID:culver\tPN:culver\tVN:",
 		`ref.fa odd\tname\n.fq`+"\nr0\t", "\tRG:Z:a\n")
 }
 
@@ -133,6 +133,17 @@ func TestCommentsBecomeTagsOnlyOnRequest(t *testing.T) {
 		plain := d.records("culver align ref.fa comment.fq")[0].Line
 		d.same("without -C", plain, d.records("culver align ref.fa 1.fq")[0].Line)
 		d.same(comment, d.records("culver align -C ref.fa comment.fq")[0].Line, strings.TrimSuffix(plain, "\n")+want+"\n")
+	}
+}
+
+func TestOriginalQualitiesFollowTheRecord(t *testing.T) {
+	d := newDesk(t, 20)
+	d.addAwkwardPairs()
+	d.write("tagged.fq", formatted(d.mates[0], func(r read) string { r.name += " OQ:Z:" + r.qualities; return r.fastq() }))
+	for _, r := range d.records("culver align -C ref.fa tagged.fq") {
+		if clipped := r.Sum("H") > 0; clipped && r.Tags["OQ"] != "" || !clipped && r.Tags["OQ"] != r.Qualities {
+			t.Fatalf("OQ does not fit QUAL: %s", r.Line)
+		}
 	}
 }
 

@@ -31,14 +31,14 @@ func (g *Guess) Make(input []byte, from, stop int) {
 		g.out = append(g.out, uint16(256+len(g.out)))
 	}
 	g.out = slices.Grow(g.out[:Window], (stop-from)/8*maxExpansion)
-	for g.Start = nextHeader(input, from, stop); g.Start < stop; g.Start = nextHeader(input, g.Start+1, stop) {
+	wasted := 0 // bits decoded from wrong starts, which damaged data could offer without end
+	for g.Start = nextHeader(input, from, stop); g.Start < stop && wasted < stop-from; g.Start = nextHeader(input, g.Start+1, stop) {
 		var err error
 		g.Decoder.Start(g.Start)
 		if g.out, err = Decode(&g.Decoder, g.out[:Window], 0, input, stop); err == nil {
 			return
-		} else if len(g.out) > 2*Window { // the data is at fault, not the start
-			break
 		}
+		wasted += g.Decoder.Bit - g.Start
 	}
 	g.Start = -1
 }

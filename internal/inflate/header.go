@@ -19,6 +19,9 @@ func (d *Decoder) readHeader(input []byte) error {
 	case stored:
 		d.Bit, d.state = (d.Bit+7)&^7, inStoredBlock
 		if d.storedLeft = d.take(input, 16); d.storedLeft^d.take(input, 16) == 0xffff {
+			if d.storedLeft == 0 {
+				d.endBlock()
+			}
 			return nil
 		}
 	case fixedCodes:

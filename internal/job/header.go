@@ -36,11 +36,11 @@ func eachLine(path string, visit func(line string)) error {
 	}
 }
 
-// readHeaderLines takes each argument as bwa's -H does: a line if it starts with @, or else a file of lines.
+// readHeaderLines takes each argument as bwa's -H does: lines if it starts with @, or else a file of lines.
 func readHeaderLines(arguments []string) (lines []string, err error) {
 	for _, argument := range arguments {
 		if strings.HasPrefix(argument, "@") {
-			lines = append(lines, sam.Unescape(argument))
+			lines = append(lines, strings.Split(strings.TrimSuffix(sam.Unescape(argument), "\n"), "\n")...)
 		} else if err := eachLine(argument, func(line string) { lines = append(lines, sam.Unescape(line)) }); err != nil {
 			return nil, err
 		}
@@ -48,7 +48,16 @@ func readHeaderLines(arguments []string) (lines []string, err error) {
 	return lines, nil
 }
 
-func altPath(reference string) string { return strings.TrimSuffix(reference, index.Extension) + ".alt" }
+// altPath is REF.alt, or REF.64.alt if only that exists, as it does beside an index from bwa index -6.
+func altPath(reference string) string {
+	stem := strings.TrimSuffix(reference, index.Extension)
+	if _, err := os.Lstat(stem + ".alt"); err != nil {
+		if _, err := os.Lstat(stem + ".64.alt"); err == nil {
+			return stem + ".64.alt"
+		}
+	}
+	return stem + ".alt"
+}
 
 // markAlternates reads the names of the alternate contigs from the first column of REF.alt.
 func (a *Align) markAlternates(contigs []sam.Contig) error {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -37,15 +38,17 @@ func New(out io.Writer, quiet bool) *Reporter {
 	return &Reporter{out: out, terminal: IsTerminal(out), quiet: quiet, interval: 30 * time.Second}
 }
 
-// Notice tells the user something worth knowing.
+const warning = "warning: "
+
+// Notice tells the user something worth knowing. It may be a warning, and start as one.
 func (r *Reporter) Notice(message string) {
-	if !r.quiet {
+	if !r.quiet || strings.HasPrefix(message, warning) {
 		r.print(message)
 	}
 }
 
 // Warn tells the user that the output may not be what they expect.
-func (r *Reporter) Warn(message string) { r.print("warning: " + message) }
+func (r *Reporter) Warn(message string) { r.print(warning + message) }
 
 func (r *Reporter) print(message string) {
 	r.mutex.Lock()

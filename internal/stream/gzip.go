@@ -26,8 +26,8 @@ type gunzip struct {
 
 	// guesses is nil unless threads share a member.
 	guesses chan *guess
-	// lastBlocked is the size of the data in the last member, if that was a BGZF block.
-	lastBlocked int
+	// lastBlocked is the size of the data in the last member, if that was a BGZF block, and in the one before.
+	lastBlocked, previousBlocked int
 
 	// These belong to the goroutine that reads the content.
 	sum, size uint32
@@ -40,7 +40,9 @@ func (s *Stream) startGunzip(threads int) *readAhead {
 		for g.out = out; err == nil; {
 			switch start := g.peek(bgzf.HeaderSize); {
 			case len(start) == 0 && errors.Is(g.inputErr, io.EOF):
-				return g.checkEnd()
+				return g.checkEnd("")
+			case len(start) > 0 && start[0] == 0:
+				return g.skipPadding()
 			case bgzf.BlockSize(start) > 0:
 				err = g.inflateBlocks()
 			default:
@@ -72,6 +74,21 @@ func (g *gunzip) next(size int) ([]byte, error) {
 	return data[:size], nil
 }
 
+var errNoHeader = errors.New("other data where a gzip header should be")
+
+// skipPadding accepts zeros that run to the end of the file, as gzip does.
+func (g *gunzip) skipPadding() error {
+	for rest := g.peek(1); len(rest) > 0; rest = g.peek(1) {
+		if g.decoder.Bit += 8 * len(rest); slices.Max(rest) > 0 {
+			return errNoHeader
+		}
+	}
+	if !errors.Is(g.inputErr, io.EOF) {
+		return g.inputErr
+	}
+	return g.checkEnd("ends in zeros after its last gzip member")
+}
+
 // The flags of a member's header.
 const (
 	hasHeaderSum = 2 << iota
@@ -93,7 +110,7 @@ func (g *gunzip) readHeader() error {
 		return data
 	}
 	if start := g.peek(3); string(start[:min(len(start), 3)]) != "\x1f\x8b\x08"[:min(len(start), 3)] {
-		return errors.New("other data where a gzip header should be")
+		return errNoHeader
 	}
 	flags := take(10)[3]
 	if flags >= 2*hasComment {

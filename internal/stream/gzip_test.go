@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	hts "github.com/biogo/hts/bgzf"
 	klauspost "github.com/klauspost/compress/gzip"
 	"github.com/klauspost/pgzip"
 
@@ -79,6 +80,41 @@ func TestGunzipRestoresWhatLibrariesPack(t *testing.T) {
 	}
 }
 
+func TestBGZFFromAnotherWriter(t *testing.T) {
+	text := mixture(testgen.New(5), 200_000)
+	var packed bytes.Buffer
+	writer := hts.NewWriter(&packed, 1) // its blocks end with an empty stored one
+	_, _ = writer.Write(text)
+	_ = writer.Close()
+	if got, err := gunzipped(packed.Bytes(), 2); err != nil || !bytes.Equal(got, text) {
+		t.Errorf("%v after %d bytes", err, len(got))
+	}
+}
+
+func TestTheEndOfAFile(t *testing.T) {
+	packer, _ := bgzf.NewPacker(1)
+	blocks := func(sizes ...int) (packed []byte) {
+		for _, size := range sizes {
+			packed = packer.Append(packed, make([]byte, size))
+		}
+		return packed
+	}
+	one := member([]byte("text"), 0, 6)
+	for i, c := range []struct {
+		packed []byte
+		whole  bool
+	}{
+		{slices.Concat(one, make([]byte, 1<<18)), true}, {slices.Concat(one, make([]byte, 1<<18), one), false}, {append(one, 'x'), false},
+		{blocks(bgzf.FullBlock, 64000), true}, {blocks(65100, 500), true}, {blocks(65100, 65000), false}, {blocks(bgzf.FullBlock, bgzf.FullBlock), false},
+	} {
+		warned := false
+		content := New("test", bytes.NewReader(c.packed), Options{Notice: func(string) { warned = true }}).Content()
+		if _, err := io.ReadAll(content); (err == nil) != c.whole || warned != c.whole {
+			t.Errorf("case %d: %v, warned %v", i, err, warned)
+		}
+	}
+}
+
 func TestThreadsShareAMember(t *testing.T) {
 	source := testgen.New(2)
 	text := mixture(source, 12<<20)
@@ -135,7 +171,8 @@ func FuzzGunzip(f *testing.F) {
 		}
 		got, err := gunzipped(packed, 1)
 		// The library limits a header's texts, and does not look at its reserved flags or at BGZF's sizes.
-		if err == nil && len(packed) > 0 && (wantErr == nil && !bytes.Equal(got, want) || wantErr != nil && len(packed) < 512) {
+		// It refuses zeros at the end.
+		if err == nil && len(packed) > 0 && (wantErr == nil && !bytes.Equal(got, want) || wantErr != nil && len(packed) < 512 && packed[len(packed)-1] != 0) {
 			t.Errorf("got %d bytes; the library %d and %v", len(got), len(want), wantErr)
 		}
 	})

@@ -26,7 +26,7 @@ func (g *gunzip) inflateBlocks() error {
 			break
 		}
 		packed, err := g.next(size)
-		if err == nil {
+		if g.previousBlocked = g.lastBlocked; err == nil {
 			g.lastBlocked, err = bgzf.DataSize(packed)
 		}
 		if err != nil {
@@ -46,15 +46,30 @@ func (g *gunzip) inflateBlocks() error {
 	return nil
 }
 
-// checkEnd judges BGZF that lacks its empty last block. Some sequencers write
-// none, but their last block is not a full one.
-func (g *gunzip) checkEnd() error {
-	if g.lastBlocked >= bgzf.FullBlock {
-		return io.ErrUnexpectedEOF
+// nearlyFull is the least data in a block that a writer may end at a record's boundary.
+const nearlyFull = 60000
+
+// checkEnd judges the end of the file, given any doubt about it so far. Some
+// sequencers write no empty last block, but their last is smaller than their others.
+func (g *gunzip) checkEnd(doubt string) error {
+	b, err := g.out.take(0)
+	if err != nil {
+		return err
 	}
-	if g.lastBlocked > 0 && g.options.Notice != nil {
-		g.options.Notice(g.Name + " lacks the block that ends a BGZF file; it may be cut short")
+	// The verdict waits its turn, by when the reader has seen what kind of file this is.
+	b.check = func([]byte) error {
+		shorter := g.previousBlocked >= bgzf.FullBlock && g.lastBlocked < bgzf.FullBlock
+		if g.lastBlocked >= nearlyFull && !shorter || g.lastBlocked > 0 && g.endRequired {
+			return io.ErrUnexpectedEOF
+		} else if g.lastBlocked > 0 {
+			doubt = "lacks the block that ends a BGZF file"
+		}
+		if doubt != "" && g.options.Notice != nil {
+			g.options.Notice("warning: " + g.Name + " " + doubt + "; it may be cut short")
+		}
+		return nil
 	}
+	g.out.full <- b
 	return nil
 }
 

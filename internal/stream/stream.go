@@ -39,11 +39,12 @@ type Stream struct {
 	// Size is the file's size, or 0 if it has none.
 	Size int64
 
-	options  Options
-	source   io.Reader
-	raw      *bufio.Reader
-	consumed atomic.Int64
-	ahead    *readAhead
+	options     Options
+	source      io.Reader
+	raw         *bufio.Reader
+	consumed    atomic.Int64
+	ahead       *readAhead
+	endRequired bool
 }
 
 // Check reports a path that is missing, unreadable or a directory, without
@@ -117,8 +118,8 @@ func (s *Stream) readRaw(buffer []byte) (int, error) {
 // Consumed is the number of the file's bytes read so far. Any goroutine may ask.
 func (s *Stream) Consumed() int64 { return s.consumed.Load() }
 
-// Raw returns the bytes as they are in the file.
-func (s *Stream) Raw() *bufio.Reader { return s.raw }
+// RequireEnd makes BGZF that lacks its empty last block an error, however its data ends.
+func (s *Stream) RequireEnd() { s.endRequired = true }
 
 // Content returns the decompressed bytes. Call it once.
 func (s *Stream) Content() *bufio.Reader {

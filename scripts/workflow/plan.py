@@ -45,8 +45,9 @@ def make_plan(sheet: Path, reference: Path, shards: int, threads: int) -> Plan:
     if not reference.is_file():
         raise SheetError(f"the reference {reference} is not a file")
     link("inputs/reference", reference.resolve())
-    if (alternates := reference.with_name(reference.name + ".alt")).exists():
-        link("index/reference.alt", alternates.resolve())
+    for suffix in (".alt", ".64.alt"):
+        if (alternates := reference.with_name(reference.name + suffix)).exists():
+            link("index/reference" + suffix, alternates.resolve())
     samples: dict[str, list[str]] = {}
     for key, lane in lanes.items():
         samples.setdefault(file_name(lane.sample), []).append(key)

@@ -28,7 +28,8 @@ type Header struct {
 
 var (
 	headerLine  = regexp.MustCompile(`^@(CO\t[^\n\r\x00]*|(HD|SQ|RG|PG)(\t[A-Za-z][A-Za-z0-9]:[^\x00-\x1f\x7f]+)+)$`)
-	spelledOut  = strings.NewReplacer(`\\`, `\`, `\t`, "\t")
+	spelledOut  = strings.NewReplacer(`\\`, `\`, `\t`, "\t", `\n`, "\n")
+	trueOrder   = regexp.MustCompile(`^\d+\.\d+/(unknown|unsorted)?/(none|query)?$`)
 	unprintable = regexp.MustCompile(`[\x00-\x1f\x7f]`)
 )
 
@@ -38,7 +39,7 @@ func fieldOf(line, name string) string {
 	return value
 }
 
-// Unescape turns each spelled-out \t of a header line into a tab, and \\ into \.
+// Unescape turns each spelled-out \t and \n of header text into that character, and \\ into \.
 func Unescape(line string) string { return spelledOut.Replace(line) }
 
 // ReadGroupID checks an @RG line and returns its ID.
@@ -75,8 +76,8 @@ func (h *Header) addLine(line string) error {
 	}
 	switch kind {
 	case "@HD":
-		if order := fieldOf(line, "SO"); fieldOf(line, "VN") == "" || order == "coordinate" || order == "queryname" {
-			return errors.New("it needs a VN field, and must not claim that the records are sorted")
+		if !trueOrder.MatchString(fieldOf(line, "VN") + "/" + fieldOf(line, "SO") + "/" + fieldOf(line, "GO")) {
+			return errors.New("it needs a version such as VN:1.6, and must not claim that the records are sorted or grouped by reference")
 		}
 		h.first = line
 		return nil
