@@ -1,11 +1,10 @@
 package align
 
 import (
-	"bytes"
-
 	"github.com/culver-bio/culver/internal/cigars"
 	"github.com/culver-bio/culver/internal/dna"
 	"github.com/culver-bio/culver/internal/polish"
+	"github.com/culver-bio/culver/internal/tags"
 	"github.com/culver-bio/culver/seqio"
 	"github.com/culver-bio/culver/seqio/sam"
 )
@@ -47,7 +46,7 @@ type recordWriter struct {
 	other       line
 	operations  sam.Cigar
 	text        []byte
-	comment     sam.Tags
+	comment     tags.Tags
 }
 
 // setLine describes an alignment of one strand of a read.
@@ -119,43 +118,12 @@ func (w *Worker) finishRecord(r *sam.Record, read *seqio.Read) {
 	if options.ReadGroup != "" {
 		r.Tags = append(append(append(r.Tags, "RGZ"...), options.ReadGroup...), 0)
 	}
-	own := len(r.Tags)
-	if len(read.Tags) > 0 {
-		r.Tags = r.Tags.AddMissing(read.Tags)
-	}
-	if options.CommentTags && len(read.Comment) > 0 {
-		r.Tags = r.Tags.AddMissing(w.commentTags(read.Comment, r.Flags&(sam.Secondary|sam.Supplementary) == 0))
-	}
-	if carried := r.Tags[own:]; len(r.Bases) < len(read.Bases) {
-		r.Tags = r.Tags[:own+len(carried.WithoutPerBase())]
-	} else if r.Flags&sam.Reverse != 0 {
-		carried.Turn()
+	if len(read.Tags) > 0 || options.CommentTags && len(read.Comment) > 0 {
+		w.carryTags(r, read)
 	}
 	if writer.err == nil {
 		writer.err = writer.emit(r)
 	}
-}
-
-// commentTags parses a comment's fields. Tabs separate them, or else spaces if
-// every word is a tag.
-func (w *Worker) commentTags(comment []byte, count bool) sam.Tags {
-	parse := func(separator byte) (dropped bool) {
-		w.writer.comment = w.writer.comment[:0]
-		for rest := comment; len(rest) > 0; {
-			var field []byte
-			field, rest, _ = bytes.Cut(rest, []byte{separator})
-			valid := len(field) > 2 && !sam.DescribesAlignment(field[:2])
-			if valid {
-				w.writer.comment, valid = w.writer.comment.AddParsed(field)
-			}
-			dropped = dropped || !valid && len(field) > 0
-		}
-		return dropped
-	}
-	if (bytes.IndexByte(comment, '\t') >= 0 || parse(' ')) && parse('\t') && count {
-		w.stats.InvalidComments++
-	}
-	return w.writer.comment
 }
 
 // hardClip takes the clipped bases out of a record.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"runtime/debug"
 	"sync"
 
@@ -14,7 +15,6 @@ import (
 	"github.com/culver-bio/culver/internal/kmer"
 	"github.com/culver-bio/culver/internal/memory"
 	"github.com/culver-bio/culver/internal/stream"
-	"github.com/culver-bio/culver/seqio/sam"
 )
 
 // readingShare is the part of a build's time that goes on the FASTA file.
@@ -117,6 +117,9 @@ func readGenome(ctx context.Context, file *stream.Stream, options Options) (*gen
 	return reader.builder.Finish(), nil
 }
 
+// validContigName is the rule of SAMv1 section 1.2.1.
+var validContigName = regexp.MustCompile(`^[0-9A-Za-z!#$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*$`)
+
 // genomeReader packs contigs and enforces SAM's rules on them.
 type genomeReader struct {
 	builder genome.Builder
@@ -132,7 +135,7 @@ func (r *genomeReader) StartContig(name string) error {
 	if earlier, ok := r.numbers[name]; ok {
 		return fmt.Errorf("contig %d (%.60s): duplicate name, also that of contig %d; give each contig its own name", number, name, earlier)
 	}
-	if !sam.ValidContigName(name) {
+	if !validContigName.MatchString(name) {
 		return fmt.Errorf("contig %d (%.60q): SAM forbids this name: it must be ASCII, hold none of \\ , \" ' ` ( ) [ ] { } < >, and not start with * or =; rename the contig", number, name)
 	}
 	r.numbers[name], r.name, r.length = number, name, 0

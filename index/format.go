@@ -14,6 +14,7 @@ import (
 	"github.com/culver-bio/culver/internal/genome"
 	"github.com/culver-bio/culver/internal/kmer"
 	"github.com/culver-bio/culver/internal/memory"
+	"github.com/culver-bio/culver/internal/reference"
 )
 
 // An index file, format 1. Numbers are little-endian, and each part starts at a
@@ -31,7 +32,7 @@ import (
 //
 // The same bytes serve in memory and on disk, so opening a file copies nothing large.
 const (
-	magic         = "CULVERIX"
+	magic         = reference.Magic
 	endMagic      = "CULVEREN"
 	formatVersion = 1
 	trailerSize   = 16

@@ -22,7 +22,7 @@ import (
 )
 
 // Extension is added to a FASTA file's name to name its index.
-const Extension = ".culver"
+const Extension = reference.Extension
 
 // Index is an open index.
 type Index struct {

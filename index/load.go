@@ -4,11 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"strings"
 
+	"github.com/culver-bio/culver/internal/reference"
 	"github.com/culver-bio/culver/internal/stream"
 )
 
@@ -17,12 +16,12 @@ import (
 // builds one in memory, with a notice.
 func Load(ctx context.Context, path string, options Options) (*Index, error) {
 	options = options.withDefaults()
-	if err := stream.Check(path); errors.Is(err, fs.ErrNotExist) && IsIndexFile(path+Extension) {
+	if err := stream.Check(path); errors.Is(err, fs.ErrNotExist) && reference.IsIndexFile(path+Extension) {
 		return Open(path+Extension, options) // pipelines often stage an index without its FASTA file
 	} else if err != nil {
 		return nil, err
 	}
-	if IsIndexFile(path) {
+	if reference.IsIndexFile(path) {
 		return Open(path, options)
 	}
 	if _, err := os.Lstat(path + Extension); path == "-" || errors.Is(err, fs.ErrNotExist) {
@@ -45,19 +44,4 @@ func Load(ctx context.Context, path string, options Options) (*Index, error) {
 		return nil, err
 	}
 	return x, nil
-}
-
-// IsIndexFile reports whether a path is a regular file that starts as an index
-// does, or is named like one and does not start as FASTA does.
-func IsIndexFile(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	start, _ := io.ReadAll(io.LimitReader(file, int64(len(magic))))
-	return string(start) == magic || strings.HasSuffix(path, Extension) && !strings.HasPrefix(string(start), ">")
 }

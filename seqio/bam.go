@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/culver-bio/culver/internal/dna"
+	"github.com/culver-bio/culver/internal/tags"
 	"github.com/culver-bio/culver/seqio/sam"
 )
 
@@ -140,16 +141,16 @@ func (p *bamParser) parse(batch *Batch, read *Read, record []byte, flags sam.Fla
 			read.Qualities[i] = min(quality, '~'-33) + 33
 		}
 	}
-	tags := sam.Tags(record[qualitiesAt+length:])
-	if !tags.Valid() {
+	fields := tags.Tags(record[qualitiesAt+length:])
+	if !fields.Valid() {
 		return errors.New("an optional field is malformed or holds a control character; remove it with samtools view -x")
 	}
 	start := len(batch.arena)
-	batch.arena = tags.AppendPortable(batch.arena)
+	batch.arena = fields.AppendPortable(batch.arena)
 	if read.Tags = batch.since(start); flags&sam.Reverse != 0 {
 		read.Bases = batch.keep(dna.AppendReverseComplement(p.data.AvailableBuffer(), read.Bases))
 		slices.Reverse(read.Qualities)
-		sam.Tags(read.Tags).Turn()
+		tags.Tags(read.Tags).Turn()
 	}
 	if read.FailedFilter = flags&sam.FailedFilter != 0; flags&sam.Paired != 0 {
 		if read.Mate = First; flags&sam.SecondMate != 0 {

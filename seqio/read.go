@@ -11,8 +11,8 @@ import (
 	"github.com/culver-bio/culver/internal/stream"
 )
 
-// MaxNameLength is the longest read name that SAM allows.
-const MaxNameLength = 254
+// maxNameLength is the longest read name that SAM allows.
+const maxNameLength = 254
 
 // Mate is a read's place in its fragment.
 type Mate uint8
@@ -106,8 +106,8 @@ func (b *Batch) Normalize() error {
 }
 
 func (r *Read) normalize() error {
-	if len(r.Name) > MaxNameLength {
-		return r.Errorf("the name has %d bytes and SAM allows %d; shorten the names", len(r.Name), MaxNameLength)
+	if len(r.Name) > maxNameLength {
+		return r.Errorf("the name has %d bytes and SAM allows %d; shorten the names", len(r.Name), maxNameLength)
 	}
 	for i, value := range r.Name {
 		if value < '!' || value > '~' || value == '@' { // SAM forbids these

@@ -35,7 +35,7 @@ func (p *textParser) nextHeader() ([]byte, error) {
 		case err != nil:
 			return nil, err
 		case !whole:
-			return nil, p.errorf("the header is over %d bytes long, and a read name may have %d; the file is damaged", stream.MaxLine, MaxNameLength)
+			return nil, p.errorf("the header is over %d bytes long, and a read name may have %d; the file is damaged", stream.MaxLine, maxNameLength)
 		case len(line) > 0 && line[0] > ';':
 			return line, nil
 		}

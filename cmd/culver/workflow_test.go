@@ -56,7 +56,7 @@ func TestWorkflowRunsAndResumes(t *testing.T) {
 func TestSampleSheets(t *testing.T) {
 	d, workflow := newCohortDesk(t)
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("sample\tlane\tR1\tR2\r\nbé\t1\t1.fq\t2.fq\r\n")
-	for _, sheet := range []string{wide, "lane, sample, fastq_1, fastq_2\r1, b\xe9, 1.fq, 2.fq"} {
+	for _, sheet := range []string{wide, "sep=,\rRun 7; May\rlane, sample, fastq_1, fastq_2\r1, bé, 1.fq, 2.fq"} {
 		d.write("sheet.csv", sheet)
 		d.holds(d.run(workflow+"--dry-run --printshellcmds").out, `SM:bé`, "inputs/b_-", ".1.2 |")
 	}
@@ -65,6 +65,7 @@ func TestSampleSheets(t *testing.T) {
 		headings + "a,1,1.fq,2.fq\n\na,2,absent.fq,\n": "row 4: " + d.path("absent.fq") + " is not a file",
 		headings + "a,1,1.fq,\na,1,2.fq,\n":            "row 3: the sample and lane a.1 is also in row 2",
 		headings + "a,1,1.fq,1.fq\n":                   "row 2: the file",
+		headings + "b\xe9,1,1.fq,2.fq\n":               "row 2: it is not UTF-8",
 		headings + "a,,1.fq,2.fq\n":                    "row 2: lane is empty",
 		headings + "a,b,1,1.fq,2.fq\n":                 "row 2: it has more than the 4 cells",
 		headings + "\"a,1,1.fq,2.fq\n":                 "quotation marks",

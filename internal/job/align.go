@@ -15,6 +15,7 @@ import (
 	"github.com/culver-bio/culver/internal/atomicfile"
 	"github.com/culver-bio/culver/internal/output"
 	"github.com/culver-bio/culver/internal/pipeline"
+	"github.com/culver-bio/culver/internal/reference"
 	"github.com/culver-bio/culver/internal/status"
 	"github.com/culver-bio/culver/internal/stream"
 	"github.com/culver-bio/culver/seqio"
@@ -104,7 +105,7 @@ func (a *Align) check() ([]string, error) {
 	if a.Reference == "-" && slices.Contains(a.Reads, "-") {
 		return nil, errors.New("the reference and the reads cannot both come from standard input")
 	}
-	if err := stream.Check(a.Reference); err != nil && !index.IsIndexFile(a.Reference+index.Extension) {
+	if err := stream.Check(a.Reference); err != nil && !reference.IsIndexFile(a.Reference+index.Extension) {
 		return nil, err
 	}
 	inputs := slices.Concat([]string{a.Reference, a.Reference + index.Extension, altPath(a.Reference)}, a.Reads, a.HeaderLines)
@@ -113,8 +114,8 @@ func (a *Align) check() ([]string, error) {
 	}
 	if a.ReadGroup != "" {
 		var err error
-		a.ReadGroup = sam.Unescape(a.ReadGroup)
-		if a.Options.ReadGroup, err = sam.ReadGroupID(a.ReadGroup); err != nil {
+		a.ReadGroup = spelledOut.Replace(a.ReadGroup)
+		if a.Options.ReadGroup, err = readGroupID(a.ReadGroup); err != nil {
 			return nil, err
 		}
 	}

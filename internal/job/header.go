@@ -36,12 +36,25 @@ func eachLine(path string, visit func(line string)) error {
 	}
 }
 
+// spelledOut turns the escapes of header text into their characters.
+var spelledOut = strings.NewReplacer(`\\`, `\`, `\t`, "\t", `\n`, "\n")
+
+// readGroupID checks an @RG line and returns its ID.
+func readGroupID(line string) (string, error) {
+	if !strings.HasPrefix(line, "@RG\t") {
+		return "", fmt.Errorf(`the read group %q does not start with @RG and a tab; write it as '@RG\tID:name\tSM:sample'`, line)
+	}
+	_, rest, _ := strings.Cut(line, "\tID:")
+	id, _, _ := strings.Cut(rest, "\t")
+	return id, new(sam.Header).AddLine(line)
+}
+
 // readHeaderLines takes each argument as bwa's -H does: lines if it starts with @, or else a file of lines.
 func readHeaderLines(arguments []string) (lines []string, err error) {
 	for _, argument := range arguments {
 		if strings.HasPrefix(argument, "@") {
-			lines = append(lines, strings.Split(strings.TrimSuffix(sam.Unescape(argument), "\n"), "\n")...)
-		} else if err := eachLine(argument, func(line string) { lines = append(lines, sam.Unescape(line)) }); err != nil {
+			lines = append(lines, strings.Split(strings.TrimSuffix(spelledOut.Replace(argument), "\n"), "\n")...)
+		} else if err := eachLine(argument, func(line string) { lines = append(lines, spelledOut.Replace(line)) }); err != nil {
 			return nil, err
 		}
 	}

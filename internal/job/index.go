@@ -15,6 +15,7 @@ import (
 	"github.com/culver-bio/culver/index"
 	"github.com/culver-bio/culver/internal/atomicfile"
 	"github.com/culver-bio/culver/internal/memory"
+	"github.com/culver-bio/culver/internal/reference"
 	"github.com/culver-bio/culver/internal/status"
 	"github.com/culver-bio/culver/internal/stream"
 )
@@ -89,7 +90,7 @@ func (i *Index) Inspect(ctx context.Context, out io.Writer, describe bool) error
 		return err
 	}
 	path, verified := i.Reference, "the index is whole"
-	if !index.IsIndexFile(path) {
+	if !reference.IsIndexFile(path) {
 		path, verified = path+index.Extension, verified+" and matches "+path
 		if _, err := os.Stat(path); err != nil {
 			return fmt.Errorf("%s is not a culver index and has none beside it; build one with 'culver index %s'", i.Reference, i.Reference)

@@ -49,13 +49,16 @@ def decode(data: bytes) -> str:
         return data.decode("utf-16", errors="replace")
     try:
         return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    except UnicodeDecodeError as error:
+        row = len(data[: error.end + len(data) - len(error.object)].splitlines())
+        raise SheetError(f'row {row}: it is not UTF-8, and a code page cannot be guessed; save the sheet as "CSV UTF-8"') from None
 
 
 def split_rows(text: str) -> list[tuple[int, list[str]]]:
-    """Returns the rows that are not blank, with their line numbers. The first decides the separator."""
-    first = next((line for line in text.splitlines() if line.strip(" \t,;")), "")
+    """Returns the rows that are not blank, with their line numbers, from the headings on: a title may come first."""
+    lines = re.split(r"\r\n?|\n", text)
+    start = next((number for number, line in enumerate(lines) if re.search(r"(?i)(^|[,;\t])[ \"]*lane[ \"]*([,;\t]|$)", line)), 0)
+    first, text = lines[start], "\n" * start + "\n".join(lines[start:])
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=max(",;\t", key=first.count), skipinitialspace=True, strict=True)
     try:
         return [(reader.line_num, [cell.strip() for cell in row]) for row in reader if "".join(row).strip()]
@@ -85,7 +88,7 @@ def read_lane(columns: list[str], row: list[str], folder: Path) -> Lane:
             raise SheetError(f"{column} is empty")
     for column in ("sample", "lane", "library"):
         if re.search(r"[\x00-\x1f\x7f]", cells.get(column, "")):
-            raise SheetError(f"{column} holds a tab or a line break; remove it")
+            raise SheetError(f"{column} holds a tab, a line break or another control character; remove it")
     reads = tuple(folder / cells[column] for column in ("fastq_1", "fastq_2") if cells.get(column))
     for path in reads:
         if not path.is_file():

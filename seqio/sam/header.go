@@ -28,7 +28,6 @@ type Header struct {
 
 var (
 	headerLine  = regexp.MustCompile(`^@(CO\t[^\n\r\x00]*|(HD|SQ|RG|PG)(\t[A-Za-z][A-Za-z0-9]:[^\x00-\x1f\x7f]+)+)$`)
-	spelledOut  = strings.NewReplacer(`\\`, `\`, `\t`, "\t", `\n`, "\n")
 	trueOrder   = regexp.MustCompile(`^\d+\.\d+/(unknown|unsorted)?/(none|query)?$`)
 	unprintable = regexp.MustCompile(`[\x00-\x1f\x7f]`)
 )
@@ -37,20 +36,6 @@ func fieldOf(line, name string) string {
 	_, rest, _ := strings.Cut(line, "\t"+name+":")
 	value, _, _ := strings.Cut(rest, "\t")
 	return value
-}
-
-// Unescape turns each spelled-out \t and \n of header text into that character, and \\ into \.
-func Unescape(line string) string { return spelledOut.Replace(line) }
-
-// ReadGroupID checks an @RG line and returns its ID.
-func ReadGroupID(line string) (string, error) {
-	if !strings.HasPrefix(line, "@RG\t") {
-		return "", fmt.Errorf(`the read group %q does not start with @RG and a tab; write it as '@RG\tID:name\tSM:sample'`, line)
-	}
-	if err := new(Header).AddLine(line); err != nil {
-		return "", err
-	}
-	return fieldOf(line, "ID"), nil
 }
 
 // AddLine checks a header line and adds it. An @HD line replaces the default one.
@@ -95,7 +80,7 @@ func (h *Header) addLine(line string) error {
 		h.contigLines[name] = line
 		return nil
 	case "@RG", "@PG":
-		if id := fieldOf(line, "ID"); id == "" || !isPrintable([]byte(id)) || h.hasID(kind, id) {
+		if id := fieldOf(line, "ID"); id == "" || strings.ContainsFunc(id, func(letter rune) bool { return letter > '~' }) || h.hasID(kind, id) {
 			return errors.New("it needs an ID of its own, in ASCII")
 		}
 	}
@@ -146,8 +131,3 @@ func (h *Header) AppendSAMHeader(out []byte) []byte {
 	}
 	return out
 }
-
-var contigName = regexp.MustCompile(`^[0-9A-Za-z!#$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*$`)
-
-// ValidContigName reports whether SAM allows a reference sequence this name.
-func ValidContigName(name string) bool { return contigName.MatchString(name) }

@@ -3,6 +3,8 @@
 // caller's buffer and allocates nothing, so each thread can encode on its own.
 package sam
 
+import "github.com/culver-bio/culver/internal/tags"
+
 // Flags is the FLAG field.
 type Flags uint16
 
@@ -76,7 +78,7 @@ func (c Cigar) AppendTo(out []byte) []byte {
 		return append(out, '*')
 	}
 	for _, operation := range c {
-		out = append(appendInt(out, operation.Length()), "MIDNSHP=X???????"[operation.Kind()])
+		out = append(tags.AppendInt(out, operation.Length()), "MIDNSHP=X???????"[operation.Kind()])
 	}
 	return out
 }

@@ -1,4 +1,4 @@
-package sam
+package tags
 
 import (
 	"strings"
@@ -7,12 +7,12 @@ import (
 
 func TestTagsSurviveParsing(t *testing.T) {
 	for _, field := range []string{"XA:A:!", "Xi:i:0", "Xi:i:-2147483648", "Xi:i:4294967295", "Xi:i:300", "Xf:f:-1.5e+10", "XZ:Z:", "XZ:Z:a b", "XH:H:1AE3", "XB:B:c", "XB:B:c,-128,127", "XB:B:f,0.5", "XB:B:I,4294967295"} {
-		if tags, ok := Tags(nil).AddParsed([]byte(field)); !ok || !tags.Valid() || string(tags.AppendTo(nil)) != "\t"+field {
-			t.Errorf("%s became %q", field, tags.AppendTo(nil))
+		if fields, ok := Tags(nil).AddParsed([]byte(field)); !ok || !fields.Valid() || string(fields.AppendTo(nil)) != "\t"+field {
+			t.Errorf("%s became %q", field, fields.AppendTo(nil))
 		}
 	}
 	for _, field := range []string{"1X:i:1", "XA:A:", "XA:A:ab", "Xi:i:4294967296", "Xi:i:1.0", "Xf:f:nan", "XZ:Z:é", "XH:H:1a", "XH:H:1", "XB:B:c,128", "XB:B:c,", "XB:B:Z,1", "XQ:Q:1", "XZ:Z"} {
-		if tags, ok := Tags(nil).AddParsed([]byte(field)); ok || len(tags) > 0 {
+		if fields, ok := Tags(nil).AddParsed([]byte(field)); ok || len(fields) > 0 {
 			t.Errorf("%s was accepted", field)
 		}
 	}
@@ -23,20 +23,11 @@ func FuzzTags(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if tags, ok := Tags(nil).AddParsed(data); ok && !tags.Valid() {
+		if fields, ok := Tags(nil).AddParsed(data); ok && !fields.Valid() {
 			t.Errorf("%q parses to invalid tags", data)
 		}
 		if Tags(data).Valid() && strings.ContainsAny(string(Tags(data).AppendTo(nil)), "\n\r\x00") {
 			t.Errorf("%q breaks its line", data)
 		}
 	})
-}
-
-// The bins are those of SAMv1 section 5.3.
-func TestBins(t *testing.T) {
-	for _, c := range [][3]int{{-1, 0, 4680}, {0, 1, 4681}, {16384, 16385, 4682}, {16383, 16385, 585}, {0, 1 << 20, 73}, {1 << 26, 1<<26 + 1<<24, 2}, {1<<26 - 1, 1<<26 + 1, 0}} {
-		if got := bin(c[0], c[1]); int(got) != c[2] {
-			t.Errorf("[%d, %d) is in bin %d, not %d", c[0], c[1], got, c[2])
-		}
-	}
 }
