@@ -58,7 +58,7 @@ func (w *Worker) rescue(fragment []query, proper bool, limit int) (searched bool
 		if w.rescuer.order = anchors; len(anchors) == 0 || len(anchors) > limit && limit < maxRescues {
 			continue
 		}
-		if slices.Sort(anchors); int(q.chosen().rank) < w.minScore(q)+w.polisher.Perfect(0)/2 { // most likely all by chance
+		if slices.Sort(anchors); int(q.chosen().rank) < max(w.minScore(q)+w.polisher.Perfect(0)/2, q.perfect/3) { // most likely all by chance
 			anchors, q.rescues = anchors[:min(len(anchors), fewRescues)], max(q.rescues, maxRescues-fewRescues)
 		}
 		for _, anchor := range anchors[:min(len(anchors), maxRescues-q.rescues)] {
