@@ -138,7 +138,7 @@ func (c *cleaner) addHeader(header []byte) error {
 	if c.contigs++; len(name) == 0 {
 		return errors.New("the header has no name; add one after '>'")
 	}
-	c.clean = append(append(append(c.clean, "\n>"...), name...), '\n')
+	c.clean = append(append(append(c.clean, "\n>"...), name...), " .\n"...) // a description, so that biogo trims nothing off the name
 	return nil
 }
 

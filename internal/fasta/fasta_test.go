@@ -30,7 +30,7 @@ func plainScan(text string) (out string) {
 }
 
 func FuzzScan(f *testing.F) {
-	for _, seed := range []string{">a b\nACGT\nnry.\n\n;c\n>b\n>c\tx\r\nAC gu \r\nX", "> a\nA", "ACGT", ">a\n" + strings.Repeat("ACGTN", stream.MaxLine/2)} {
+	for _, seed := range []string{">a b\nACGT\nnry.\n\n;c\n>b\n>c\tx\r\nAC gu \r\nX", "> a\nA", ">a\f\nA", "ACGT", ">a\n" + strings.Repeat("ACGTN", stream.MaxLine/2)} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
