@@ -23,7 +23,7 @@ const (
 	// leastVotes is the grams that must agree on a diagonal: a match of 11, or two of 9.
 	leastVotes = 4
 	// rescuedHits is how many diagonals of a window are proposed, by votes.
-	rescuedHits = 12
+	rescuedHits = 16
 )
 
 // rescuer finds a read in a window by letting short grams vote for diagonals.
@@ -105,13 +105,29 @@ func (w *Worker) searchBeside(q *query, anchor *hit, mate *query) {
 		case mate.Length < shortestVoter:
 			w.proposeExact(mate, int(window.strand), start, end)
 		default:
-			w.order = w.rescuer.vote(w.genome, &mate.Planes[window.strand], start, end, w.order[:0])
-			for _, diagonal := range w.order {
-				w.propose(mate, start-mate.Length+int(uint32(diagonal)), int(window.strand), 0)
-			}
+			w.proposeVoted(mate, window, start, end)
 		}
 	}
 	w.seeder.Prefetch.Flush()
+}
+
+// proposeVoted proposes the diagonals with the most votes. Of the copies in a tandem
+// repeat, which tie, those at the likeliest distance come first.
+func (w *Worker) proposeVoted(q *query, window mateWindow, start, end int) {
+	const costShift, votesShift = 24, 48
+	origin := start - q.Length
+	w.order = w.rescuer.vote(w.genome, &q.Planes[window.strand], start, end, w.order[:0])
+	for i, diagonal := range w.order {
+		cost, proper := window.cost(origin + int(diagonal) + q.Length&-int(window.strand))
+		if !proper {
+			cost = w.scale.unpaired
+		}
+		w.order[i] |= uint64(^w.rescuer.votes[diagonal])<<votesShift | uint64(cost)<<costShift
+	}
+	slices.Sort(w.order)
+	for _, key := range w.order[:min(len(w.order), rescuedHits)] {
+		w.propose(q, origin+int(key&(1<<costShift-1)), int(window.strand), 0)
+	}
 }
 
 // proposeExact proposes the exact occurrences of a read in a window, found by KMP.
@@ -136,8 +152,7 @@ func gramOf(low, high uint64) (gram, slot uint32) {
 // gramBlock is how many grams one word of each plane yields.
 const gramBlock = 64 - gramLength
 
-// vote appends the best diagonals of [start, end), each counted from start less the
-// read's length, in the low half of its element.
+// vote appends the diagonals of [start, end) with enough votes, each counted from start less the read's length.
 func (r *rescuer) vote(g *genome.Genome, read *dna.Strand, start, end int, out []uint64) []uint64 {
 	r.markGrams(read, true)
 	r.votes = dna.Resized(r.votes, end-start+read.Length+1)
@@ -154,11 +169,7 @@ func (r *rescuer) vote(g *genome.Genome, read *dna.Strand, start, end int, out [
 		}
 	}
 	r.markGrams(read, false)
-	for i, diagonal := range out {
-		out[i] |= uint64(^r.votes[diagonal]) << 32
-	}
-	slices.Sort(out)
-	return out[:min(len(out), rescuedHits)]
+	return out
 }
 
 func (r *rescuer) markGrams(read *dna.Strand, present bool) {

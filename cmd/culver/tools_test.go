@@ -76,7 +76,10 @@ func TestMultiQCDrawsTheReport(t *testing.T) {
 	d := newAwkwardDesk(t, "multiqc")
 	d.run("mkdir qc; culver align --multiqc qc/first -o /dev/null ref.fa 1.fq 2.fq; culver align --multiqc qc/second -o /dev/null ref.fa 1.fq")
 	d.write("multiqc_config.yaml", "no_version_check: true\n")
-	d.run("multiqc qc")
+	d.run("multiqc --flat qc")
 	d.holds(d.content("multiqc_report.html"), "culver_summary_plot", "culver_mapq_plot", "culver_edits_plot", "culver_insert_size_plot", "culver_radius_plot", "Proven unique %")
+	if images := strings.Count(d.content("multiqc_report.html"), `class="mqc_mplplot"`); images != 4 {
+		t.Errorf("%d plots were drawn", images)
+	}
 	d.holds(d.run("cat multiqc_data/multiqc_culver_summary*.txt").out, "first\t2480", "second\t1240")
 }

@@ -121,10 +121,10 @@ func summaryRow(s *Summary) any {
 		Unique float64 `json:"Proven unique %"`
 		Insert float64 `json:"Insert size,omitempty"`
 		Speed  float64 `json:"Reads per second"`
-		Memory float64 `json:"Peak memory GB"`
+		Memory int64   `json:"Peak memory MB"`
 	}{
 		Reads: s.Reads, Mapped: percent(s.Mapped, s.Reads), Proper: percent(s.ProperlyPaired, s.Paired),
-		Unique: percent(s.ProvenUnique, s.Reads), Speed: math.Round(s.ReadsPerSecond), Memory: float64(s.PeakMemory) / 1e9,
+		Unique: percent(s.ProvenUnique, s.Reads), Speed: math.Round(s.ReadsPerSecond), Memory: s.PeakMemory / 1e6,
 	}
 	if len(s.Libraries) > 0 {
 		row.Insert = s.Libraries[0].Mean
