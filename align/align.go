@@ -10,6 +10,7 @@ import (
 
 	"github.com/culver-bio/culver/align/match"
 	"github.com/culver-bio/culver/index"
+	"github.com/culver-bio/culver/internal/dna"
 	"github.com/culver-bio/culver/internal/genome"
 	"github.com/culver-bio/culver/internal/kernel"
 	"github.com/culver-bio/culver/internal/kmer"
@@ -77,6 +78,7 @@ type Worker struct {
 	candidates        []places.Candidate
 	places            []places.Place
 	cigar             sam.Cigar
+	masked            dna.Duplex
 	kept              []hit
 }
 

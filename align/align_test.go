@@ -115,6 +115,44 @@ func TestTiesShowWhateverTheReadHolds(t *testing.T) {
 	}
 }
 
+func TestEveryPartOfARearrangedReadIsWritten(t *testing.T) {
+	f := plainFixture(t, 9000)
+	g := f.contigs[0]
+	for name, read := range map[string][]byte{
+		"short inversion": slices.Concat(g[1000:1055], testgen.ReverseComplement(g[1055:1125]), g[1125:1180]),
+		"long inversion":  slices.Concat(g[1000:1200], testgen.ReverseComplement(g[1200:1300]), g[1300:1500]),
+		"three pieces":    slices.Concat(g[1000:1100], g[5000:5080], g[1300:1370]),
+	} {
+		records, aligned := f.align(align.DefaultOptions(), singles(read))[0], 0
+		for _, r := range records {
+			if aligned += r.Sum("M"); r.Sum("ID") > 0 || r.Quality < 30 {
+				t.Errorf("%s: %s", name, r.Line)
+			}
+		}
+		if len(records) != 3 || aligned < len(read) || aligned > len(read)+16 {
+			t.Errorf("%s: %d parts align %d of %d bases", name, len(records), aligned, len(read))
+		}
+	}
+	records := f.align(align.DefaultOptions(), singles(slices.Concat(g[1000:1200], g[1280:1480], g[1560:1760])))[0]
+	if r := records[0]; len(records) != 1 || r.Sum("M") != 600 || r.Sum("D") != 160 || r.Quality != 60 {
+		t.Errorf("want one record with two deletions, got %v", records)
+	}
+}
+
+func TestLosslessSearchWritesAnIndelAsOneGap(t *testing.T) {
+	f := plainFixture(t, 20000)
+	var reads [][]byte
+	for i := range 200 {
+		at, size := 90*i, 1+i%5
+		reads = append(reads, f.eitherStrand(slices.Concat(f.contigs[0][at:at+50], f.Bases(size*(i&1)), f.contigs[0][at+50+size*(1-i&1):][:50])))
+	}
+	for _, records := range f.align(losslessOptions(5, false, align.ReportOne), singles(reads...)) {
+		if strings.Count(records[0].Cigar, "M") != 2 {
+			t.Errorf("want one gap: %s", records[0].Line)
+		}
+	}
+}
+
 func TestAReadIsClippedRatherThanLeftUnmapped(t *testing.T) {
 	f := plainFixture(t, 3000)
 	read := slices.Concat(f.Bases(30), f.contigs[0][1000:1032], []byte{f.Other(f.contigs[0][1032])})

@@ -5,6 +5,7 @@ import (
 
 	"github.com/culver-bio/culver/internal/kmer"
 	"github.com/culver-bio/culver/internal/lossless"
+	"github.com/culver-bio/culver/internal/memory"
 	"github.com/culver-bio/culver/seqio"
 )
 
@@ -36,7 +37,7 @@ func (a *Aligner) Forecast(reads []seqio.Read) string {
 	var cost string
 	switch {
 	case counts[lossless.Scanning] > 0:
-		cost = fmt.Sprintf("%d of the first %d reads take a slower route: a scan of the whole reference (%.0f Mbp) for each batch of them",
+		cost = fmt.Sprintf("%d of the first %d reads take a slower route: a scan of the whole reference (%.4g Mbp) for each batch of them",
 			counts[lossless.Scanning], len(reads), float64(a.genome.KnownBases())/1e6)
 	case counts[lossless.Windows] > 0:
 		cost = fmt.Sprintf("%d of the first %d reads take a slower route: segments with edits, at hundreds of look-ups each",
@@ -54,8 +55,8 @@ func (a *Aligner) fasterIndex(length int) string {
 		for k := a.table.K - 2; k >= kmer.MinK; k -= 2 {
 			shape := kmer.ChooseShape(a.genome.Length(), known, k)
 			if (weight+edits)/(edits+1)*(shape.Window()+edits) <= length {
-				return fmt.Sprintf("For many reads of %d bases, an index from 'culver index -k %d' (about %.1f GB) would be faster.",
-					length, k, 9*float64(shape.ExpectedEntries(known))/1e9)
+				return fmt.Sprintf("For many reads of %d bases, an index from 'culver index -k %d' (about %s) would be faster.",
+					length, k, memory.Format(9*int64(shape.ExpectedEntries(known))))
 			}
 		}
 	}

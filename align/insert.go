@@ -200,11 +200,15 @@ func fitOrientation(kind int, sizes []int, share float64, s scale) orientation {
 	spread := upper - lower
 	low, high := lower-3*spread, upper+3*spread
 	// A peak is a run of half a percent of the pairs, and at least five, in a narrow range.
-	run := max(len(sizes)/200, 5)
+	// Those beyond the bulk must add up to more than the pairs across a deletion would.
+	run, lowest, highest, beyond := max(len(sizes)/200, 5), low, high, 0
 	for i := run; i <= len(sizes); i++ {
-		if sizes[i-1]-sizes[i-run] <= max(insertSlack, spread) {
-			low, high = min(low, sizes[i-run]), max(high, sizes[i-1])
+		if sizes[i-1]-sizes[i-run] <= max(insertSlack, spread) && (sizes[i-run] < low || sizes[i-1] > high) {
+			lowest, highest, beyond = min(lowest, sizes[i-run]), max(highest, sizes[i-1]), beyond+1
 		}
+	}
+	if beyond+run > len(sizes)/40 || highest-high <= spread {
+		low, high = lowest, highest
 	}
 	library := Library{Min: max(low-insertSlack, 1), Max: min(high+insertSlack, maxInsertSize)}
 	if kind == facing {

@@ -3,6 +3,7 @@ package align
 import (
 	"math"
 
+	"github.com/culver-bio/culver/internal/dna"
 	"github.com/culver-bio/culver/internal/kernel"
 	"github.com/culver-bio/culver/internal/polish"
 	"github.com/culver-bio/culver/seqio/sam"
@@ -14,6 +15,10 @@ const (
 	maxReach = 55
 	// maxGap is the longest gap that is found with a seed on each side.
 	maxGap = 100
+	// maxDrift bounds the band, and so the memory, of a long read.
+	maxDrift = 1000
+	// maxDrop is how many mismatches' worth the score may fall within one alignment.
+	maxDrop = 12
 	// maxPolishes bounds the matrices filled for a read's rivals.
 	// One that finds no gap counts as several.
 	maxPolishes     = 8
@@ -31,16 +36,28 @@ func (w *Worker) polish(q *query, index int) {
 		return
 	}
 	q.polishes++
-	w.stats.Work.Polished++
-	found, better := w.polisher.Gapped(w.cigar, q.strand(h), strand, w.bandFor(q, h, &ungapped), ungapped.Rank)
-	if found.Cigar != nil {
-		w.cigar = found.Cigar
-	}
-	if better {
+	if found, better := w.withGaps(q, q.strand(h), h, &ungapped); better {
 		w.adopt(q, h.strand, found)
 	} else {
 		q.polishes += fruitlessPolish - 1
 	}
+}
+
+// withGaps returns the best alignment near a hit, if it beats the ungapped one. One
+// that forces its way through unrelated bases, such as an inversion, is cut there.
+func (w *Worker) withGaps(q *query, read *dna.Strand, h *hit, ungapped *polish.Alignment) (polish.Alignment, bool) {
+	w.stats.Work.Polished++
+	found, better := w.polisher.Gapped(w.cigar, read, int(h.strand), w.bandFor(q, h, ungapped), ungapped.Rank)
+	if found.Cigar != nil {
+		w.cigar = found.Cigar
+	}
+	if drop := maxDrop * w.scale.mismatch; better && len(found.Cigar) > 3 && (found.ReadEnd-found.ReadStart)*w.scale.match-found.Score > drop {
+		// The best part of an alignment with no such drop lacks only what earned the bonuses.
+		if part := w.polisher.BestPart(read, int(h.strand), &found, drop); part.Score < found.Score {
+			return part, part.Rank > ungapped.Rank
+		}
+	}
+	return found, better
 }
 
 // bandFor covers every diagonal that a better alignment through the hit can afford
@@ -53,7 +70,7 @@ func (w *Worker) bandFor(q *query, h *hit, ungapped *polish.Alignment) polish.Ba
 	reach := min(w.polisher.Reach(penalty), maxReach)
 	band := polish.Band{Contig: w.genome.ContigAt(ungapped.Start), Low: h.diagonal - reach, High: h.diagonal + reach, Preferred: h.diagonal}
 	// A long read drifts further, one gap after another.
-	low, high, limit := h.diagonal, h.diagonal, maxGap+q.Length/32
+	low, high, limit := h.diagonal, h.diagonal, min(max(maxGap, q.Length/3)+q.Length/32, maxDrift)
 	for grew := reach == maxReach; grew; {
 		grew = false
 		q.within(h.strand, max(low-maxGap, h.diagonal-limit), min(high+maxGap, h.diagonal+limit), func(_ int, other *hit) {
@@ -106,11 +123,7 @@ func (w *Worker) adopt(q *query, strand uint8, found polish.Alignment) {
 			seeded, h.state, owner.rescued, owner.alternate = seeded|h.seeded, merged, owner.rescued || h.rescued, owner.alternate || h.alternate
 		})
 	})
-	start := len(q.operations)
-	q.operations = append(q.operations, found.Cigar...)
-	found.Cigar = q.operations[start:len(q.operations):len(q.operations)]
-	owner.rank, owner.state, owner.seeded = int32(found.Rank), exact, seeded
-	owner.alignment, q.alignments = int32(len(q.alignments)), append(q.alignments, found)
+	owner.rank, owner.state, owner.seeded, owner.alignment = int32(found.Rank), exact, seeded, q.keep(found)
 	if owner.drift = int16(found.Start - found.ReadStart - main); strand != 0 {
 		owner.drift = int16(found.End - found.ReadEnd - main)
 	}
@@ -160,7 +173,7 @@ func (w *Worker) alignmentOf(q *query, h *hit) *polish.Alignment {
 func (w *Worker) clipToReach(q *query, h *hit, least int) *polish.Alignment {
 	alignment := w.alignmentOf(q, h)
 	if alignment.Score < least && alignment.Rank > least {
-		if clipped := w.polisher.BestPart(q.strand(h), int(h.strand), alignment); clipped.Score >= least {
+		if clipped := w.polisher.BestPart(q.strand(h), int(h.strand), alignment, math.MaxInt); clipped.Score >= least {
 			clipped.Cigar = append(alignment.Cigar[:0], clipped.Cigar...)
 			*alignment = clipped
 		}

@@ -131,7 +131,7 @@ func (w *Worker) weighRivals(q *query, p *part, withSupport bool, sharpness int)
 		}
 		better := rival == none || h.rank > q.hits[rival].rank
 		if i == p.hit || lead >= negligible && !better || h.state == merged || h.alternate && !own.alternate ||
-			clipped && !w.overlap(q, own, h) {
+			clipped && !w.overlap(q, own, h) || w.sameLocus(q, own, h) {
 			continue
 		}
 		if d.addRival(lead * sharpness / mismatchWeight); better {

@@ -46,7 +46,6 @@ type progress struct {
 	revised    int
 	revisedFor int32
 	polishes   int
-	spans      int
 	rescues    int
 	best       int // the chosen hit, or none
 	lead       int // of that hit over the next, as a weight
@@ -91,6 +90,15 @@ func (q *query) cover(start, end int) uint64 {
 }
 
 func (q *query) strand(h *hit) *dna.Strand { return &q.Planes[h.strand&1] }
+
+// keep stores an alignment with a CIGAR of its own, and returns its index.
+func (q *query) keep(alignment polish.Alignment) int32 {
+	start := len(q.operations)
+	q.operations = append(q.operations, alignment.Cigar...)
+	alignment.Cigar = q.operations[start:len(q.operations):len(q.operations)]
+	q.alignments = append(q.alignments, alignment)
+	return int32(len(q.alignments) - 1)
+}
 
 // chosen returns the chosen hit, or nil.
 func (q *query) chosen() *hit {

@@ -152,7 +152,8 @@ func (w *Worker) nearHits(q *query, least, limit int) []uint64 {
 	}
 	near = near[:0]
 	for i := range q.hits {
-		if h := &q.hits[i]; isNear(i) && h.state == exact && w.alignmentOf(q, h).Score >= max(w.minScore(q), 1) && w.overlap(q, &q.hits[q.parts[0].hit], h) {
+		if h := &q.hits[i]; isNear(i) && h.state == exact && w.alignmentOf(q, h).Score >= max(w.minScore(q), 1) &&
+			w.overlap(q, &q.hits[q.parts[0].hit], h) && !w.sameLocus(q, &q.hits[q.parts[0].hit], h) {
 			near = append(near, uint64(i))
 		}
 	}

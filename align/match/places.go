@@ -125,6 +125,27 @@ func (s *Searcher) trace(end int64, edits int) Hit {
 			b.cigar, i = b.cigar.Add(sam.Deletion, 1), i-1
 		}
 	}
+	s.moveGapsLeft(int(hit.Start - s.offset))
 	hit.Cigar = b.cigar.String()
 	return hit
+}
+
+// moveGapsLeft shifts each gap of the traced alignment left through a repeat.
+func (s *Searcher) moveGapsLeft(column int) {
+	const oneBase = 1 << 4
+	cigar, row := s.places.cigar, 0
+	for i, operation := range cigar {
+		rows, columns := operation.Length(), operation.Length()
+		switch operation.Kind() {
+		case sam.Insertion:
+			columns = 0
+		case sam.Deletion:
+			rows = 0
+		}
+		for rows != columns && i > 0 && i+1 < len(cigar) && cigar[i-1].Kind() == sam.Match && cigar[i+1].Kind() == sam.Match && cigar[i-1].Length() > 1 &&
+			s.pattern.matches(row-1+rows, s.text[column-1+columns]) {
+			cigar[i-1], cigar[i+1], row, column = cigar[i-1]-oneBase, cigar[i+1]+oneBase, row-1, column-1
+		}
+		row, column = row+rows, column+columns
+	}
 }

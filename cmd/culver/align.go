@@ -42,9 +42,9 @@ func newAlignFlags(command *cobra.Command) *alignFlags {
 	scoring := &run.Options.Scoring
 	flags.IntVarP(&scoring.Match, "match", "A", scoring.Match, "`SCORE` of a match; scales those below unless they are given")
 	flags.IntVarP(&scoring.Mismatch, "mismatch", "B", scoring.Mismatch, "`PENALTY` of a mismatch")
-	flags.StringVarP(&f.gapOpen, "gap-open", "O", "6", "penalty for opening a gap: `BOTH` or DELETION,INSERTION")
-	flags.StringVarP(&f.gapExtend, "gap-extend", "E", "1", "penalty for each base of a gap: `BOTH` or DELETION,INSERTION")
-	flags.StringVarP(&f.clipping, "clip", "L", "5", "penalty for clipping an end: `BOTH` or 5',3'")
+	flags.StringVarP(&f.gapOpen, "gap-open", "O", "6", "`PENALTY` for opening a gap, or two: deletion,insertion")
+	flags.StringVarP(&f.gapExtend, "gap-extend", "E", "1", "`PENALTY` for each base of a gap, or two: deletion,insertion")
+	flags.StringVarP(&f.clipping, "clip", "L", "5", "`PENALTY` for clipping an end, or two: 5',3'")
 	flags.IntVarP(&scoring.Unpaired, "unpaired", "U", scoring.Unpaired, "`PENALTY` for mates that are no proper pair")
 	flags.IntVarP(&run.Options.MinScore, "min-score", "T", 30, "least `SCORE` of an alignment that no mate supports")
 	flags.StringVar(&run.Stats, "stats", "", "write run statistics to `FILE` as JSON")
@@ -63,7 +63,7 @@ func (f *alignFlags) start(command *cobra.Command, arguments []string, reporter 
 		func() error { return limitThreads(run.Threads) },
 		func() error { return f.parseScores(command) },
 		f.parseInsertSize,
-		run.Options.Validate,
+		run.CheckFlags,
 	} {
 		if err := step(); err != nil {
 			return usageError{err}

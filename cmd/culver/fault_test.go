@@ -170,7 +170,7 @@ func TestAnInputIsNeverOverwritten(t *testing.T) {
 	d := newDesk(t, 5)
 	d.run("culver index ref.fa; ln -s 1.fq link; ln 2.fq hard")
 	before := d.content("1.fq") + d.content("2.fq") + d.content("ref.fa") + d.content("ref.fa.culver")
-	for _, flags := range []string{"-o 1.fq", "-o ./ref.fa", "-o ref.fa.culver", "-o link", "-o hard", "--stats 2.fq", "--unmapped 1.fq", ">>1.fq"} {
+	for _, flags := range []string{"-o 1.fq", "-o ./ref.fa", "--stats ref.fa.culver", "-o link", "-o hard", "--stats 2.fq", "--unmapped 1.fq", ">>1.fq"} {
 		d.refuses("culver align ref.fa 1.fq 2.fq "+flags, "also the input")
 	}
 	d.refuses("culver align -o 1.fq ref.fa - <1.fq", "also the input")
@@ -201,7 +201,7 @@ func TestMistakesInTheCommandLine(t *testing.T) {
 	d := newDesk(t, 1)
 	for flags, cause := range map[string]string{
 		"--report all": "needs -e", "-e 2 --report some": "one, best or all", "-e -1": "negative", "-t 0": "threads", "--shard 0/2": "I/N", "--shard 3/2": "I/N",
-		"-R 'ID:a'": "@RG", `-R '@RG\tSM:a'`: "ID", "-R $'@RG\\tID:a\\nx'": "one line", "-H '@XY z'": "header line", `-H '@HD\tVN:1.6\tGO:reference'`: "grouped", "-I 0": "insert size", "-O x": "gap-open",
+		"-R 'ID:a'": "@RG", `-R '@RG\tSM:a'`: "ID", "-R $'@RG\\tID:a\\nx'": "one line", "-H '@XY z'": "header line", `-H '@HD\tVN:1.6\tGO:reference'`: "grouped", "-o ref.fa.culver": "taken for an index", "-I 0": "insert size", "-O x": "gap-open",
 		"-A 0": "match score", "-l 10": "level", "-o x.cram": "does not write", "--format cram": "unknown format", "--bogus": "unknown flag", "-p 2.fq": "interleaved",
 	} {
 		d.refuses("culver align ref.fa 1.fq "+flags, cause)

@@ -45,6 +45,7 @@ The exit status is 0 if there was a hit, 1 if there was none, and 2 after an err
 	flags.StringVar((*string)(&options.Match.Algorithm), "algorithm", "", "`NAME`: naive, kmp, boyer-moore, dp or myers (default: the quickest)")
 	flags.BoolVarP(&options.Count, "count", "c", false, "write only the number of hits in each file")
 	flags.Int64VarP(&options.MaxHits, "max-count", "m", -1, "stop reading a file after `N` hits")
+	flags.Lookup("max-count").DefValue = "0" // which help leaves out; as in grep, a negative number is no limit
 	flags.BoolVar(&options.Show, "show", false, "draw each alignment")
 	flags.BoolVarP(&options.Text, "text", "a", false, "search FASTA and FASTQ as plain bytes too")
 	flags.StringVar(&stats, "stats", "", "write the offsets tried and characters compared to `FILE` as JSON")

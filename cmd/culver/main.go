@@ -147,7 +147,7 @@ func limitThreads(threads int) error {
 func argumentCount(least, most int, expected string) cobra.PositionalArgs {
 	return func(_ *cobra.Command, arguments []string) error {
 		if len(arguments) < least || len(arguments) > most {
-			return usagef("expected %s, but got %d arguments", expected, len(arguments))
+			return usagef("expected %s, but got %q", expected, arguments)
 		}
 		return nil
 	}

@@ -117,6 +117,16 @@ func (s *Strand) SetReverseComplement(source *Strand) {
 	s.Seal()
 }
 
+// SetMasked sets s to source with every base outside [start, end) unknown.
+func (s *Strand) SetMasked(source *Strand, start, end int) {
+	s.Resize(source.Length)
+	copy(s.Low, source.Low)
+	copy(s.High, source.High)
+	for word, unknown := range source.Unknown {
+		s.Unknown[word] = unknown | Mask(max(start-64*word, 0)) | ^Mask(max(end-64*word, 0))
+	}
+}
+
 // Code returns the code at position.
 func (s *Strand) Code(position int) byte {
 	word, shift := position>>6, uint(position)&63

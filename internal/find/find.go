@@ -148,7 +148,7 @@ func sequenceFormat(start []byte) stream.Format {
 func (s *Search) searchContent(file *stream.Stream) error {
 	content := file.Content()
 	format := stream.Empty
-	if !s.options.Text {
+	if first, _ := content.Peek(1); !s.options.Text && (len(first) == 0 || first[0] < 'A' || first[0] > 'z') { // no sequence file starts with a letter
 		start, err := content.Peek(stream.PeekSize / 2)
 		if err != nil && !errors.Is(err, io.EOF) {
 			return fmt.Errorf("%s: %w", file.Name, err)

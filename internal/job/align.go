@@ -2,11 +2,13 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -47,7 +49,7 @@ type Align struct {
 // Run checks what it can before the index loads, then aligns.
 func (a *Align) Run(ctx context.Context) error {
 	started := time.Now()
-	headerLines, err := a.check()
+	headerLines, err := a.checkFiles()
 	if err != nil {
 		return err
 	}
@@ -97,27 +99,30 @@ func (a *Align) Run(ctx context.Context) error {
 	return reports.commit()
 }
 
-// check returns the extra header lines.
-func (a *Align) check() ([]string, error) {
-	if err := a.Options.Validate(); err != nil {
-		return nil, err
+// CheckFlags finds the mistakes that show with no file opened. Call it once, before Run.
+func (a *Align) CheckFlags() (err error) {
+	switch {
+	case a.Reference == "-" && slices.Contains(a.Reads, "-"):
+		return errors.New("the reference and the reads cannot both come from standard input")
+	case a.Input.Interleaved && len(a.Reads) == 2:
+		return errors.New("interleaved reads come in one file; drop -p or the second file")
+	case strings.HasSuffix(a.Output.Path, index.Extension):
+		return fmt.Errorf("%s would be taken for an index; choose another output", a.Output.Path)
+	case a.ReadGroup != "":
+		a.ReadGroup = spelledOut.Replace(a.ReadGroup)
+		a.Options.ReadGroup, err = readGroupID(a.ReadGroup)
 	}
-	if a.Reference == "-" && slices.Contains(a.Reads, "-") {
-		return nil, errors.New("the reference and the reads cannot both come from standard input")
-	}
+	return cmp.Or(err, a.Options.Validate(), a.Output.Resolve())
+}
+
+// checkFiles returns the extra header lines.
+func (a *Align) checkFiles() ([]string, error) {
 	if err := stream.Check(a.Reference); err != nil && !reference.IsIndexFile(a.Reference+index.Extension) {
 		return nil, err
 	}
 	inputs := slices.Concat([]string{a.Reference, a.Reference + index.Extension, altPath(a.Reference)}, a.Reads, a.HeaderLines)
 	if err := atomicfile.RefuseOverwrite(append(a.Output.Paths(), reportPaths(a.Stats, a.MultiQC)...), inputs); err != nil {
 		return nil, err
-	}
-	if a.ReadGroup != "" {
-		var err error
-		a.ReadGroup = spelledOut.Replace(a.ReadGroup)
-		if a.Options.ReadGroup, err = readGroupID(a.ReadGroup); err != nil {
-			return nil, err
-		}
 	}
 	return readHeaderLines(a.HeaderLines)
 }

@@ -61,7 +61,7 @@ func (s *Summary) tell(reporter *status.Reporter, options *align.Options) {
 	for _, library := range s.Libraries {
 		line("insert size", describeLibrary(library))
 	}
-	line("speed", fmt.Sprintf("%s reads/s on %d threads (%s); %.1f s in all, %.1f s of it loading",
+	line("speed", fmt.Sprintf("%s reads/s (-t %d, %s); %.1f s in all, %.1f s of it loading",
 		status.Count(int64(s.ReadsPerSecond)), s.Threads, s.Kernel, s.Seconds, s.LoadSeconds))
 	line("peak memory", memory.Format(s.PeakMemory))
 	for _, hint := range s.hints(options) {

@@ -53,7 +53,8 @@ func isGzipName(path string) bool {
 	return strings.HasSuffix(path, ".gz") || strings.HasSuffix(path, ".bgz")
 }
 
-func (o *Options) resolve() error {
+// Resolve checks the options and settles the format.
+func (o *Options) Resolve() error {
 	for _, path := range o.Paths() {
 		for _, extension := range []string{".cram", ".zst", ".bz2", ".xz"} {
 			if strings.HasSuffix(strings.ToLower(path), extension) {
@@ -89,7 +90,7 @@ type Files struct {
 
 // Create opens the outputs.
 func Create(options Options) (*Files, error) {
-	if err := options.resolve(); err != nil {
+	if err := options.Resolve(); err != nil {
 		return nil, err
 	}
 	f := &Files{options: options}

@@ -95,6 +95,9 @@ func (f *Finder) Trace(buffer sam.Cigar, read *dna.Duplex, place Place) (start i
 	} else {
 		start -= shift
 	}
+	if len(cigar) > 3 {
+		cigar = f.joinGaps(cigar, strand, start, int(place.Edits))
+	}
 	bounds := &f.Genome.Contigs[place.Contig]
 	before, after := max(bounds.Start-start, 0), max(start+cigar.ReferenceLength()-bounds.End, 0)
 	if before+after > 0 {
@@ -104,6 +107,28 @@ func (f *Finder) Trace(buffer sam.Cigar, read *dna.Duplex, place Place) (start i
 		slices.Reverse(cigar)
 	}
 	return start + before, cigar
+}
+
+// joinGaps replaces an alignment by the leftmost with the same ends, the same edits
+// and a single gap, if there is one. At unit costs a long gap ties with many short ones.
+func (f *Finder) joinGaps(cigar sam.Cigar, read *dna.Strand, start, edits int) sam.Cigar {
+	shift, text := cigar.ReferenceLength()-read.Length, &f.tracer.window[dna.Forward]
+	if shift == 0 || !f.Genome.Known(start, start+read.Length+shift) {
+		return cigar
+	}
+	f.Genome.Window(text, start, start+read.Length+shift)
+	inserted, deleted := max(-shift, 0), max(shift, 0)
+	total := inserted + deleted
+	for row := inserted; row < read.Length; row += 64 {
+		total += bits.OnesCount64(read.Mismatches(row, text, row+shift) & dna.Mask(read.Length-row))
+	}
+	for before := 1; before+inserted < read.Length; before++ {
+		total += int(read.Mismatches(before-1, text, before-1)&1) - int(read.Mismatches(before-1+inserted, text, before-1+deleted)&1)
+		if total == edits {
+			return cigar[:0].Add(sam.Match, before).Add(sam.Insertion, inserted).Add(sam.Deletion, deleted).Add(sam.Match, read.Length-inserted-before)
+		}
+	}
+	return cigar
 }
 
 // operations walks the transitions back, so it yields the read from its first base.

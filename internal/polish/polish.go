@@ -4,7 +4,6 @@ package polish
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/culver-bio/culver/internal/cigars"
 	"github.com/culver-bio/culver/internal/dna"
@@ -99,46 +98,6 @@ func (p *Polisher) bestStretch(read *dna.Strand, costs *kernel.Costs, diagonal, 
 		found.Score -= int(costs.EndBonus)
 	}
 	return found
-}
-
-// BestPart returns the part of an alignment that scores most, with no regard to the
-// bonuses. It keeps the rank. Its CIGAR is valid until the next call.
-func (p *Polisher) BestPart(read *dna.Strand, strand int, whole *Alignment) Alignment {
-	costs, cigar := &p.Costs[strand], p.operations[:0]
-	if cigar = append(cigar, whole.Cigar...); len(cigar) == 0 {
-		cigar = cigar.Add(sam.Match, whole.End-whole.Start)
-	}
-	p.operations = cigar
-	p.Genome.Window(&p.window, whole.Start, whole.End)
-	var best Alignment
-	part := Alignment{Start: whole.Start, End: whole.Start, ReadStart: whole.ReadStart, ReadEnd: whole.ReadStart, Rank: whole.Rank}
-	step := func(score, rows, columns int) {
-		if part.Score, part.ReadEnd, part.End = part.Score+score, part.ReadEnd+rows, part.End+columns; part.Score <= 0 {
-			part.Score, part.ReadStart, part.Start = 0, part.ReadEnd, part.End
-		} else if part.Score > best.Score {
-			best = part
-		}
-	}
-	for _, operation := range cigar {
-		switch length := operation.Length(); operation.Kind() {
-		case sam.Deletion:
-			step(-deletionPenalty(costs, length), 0, length)
-		case sam.Insertion:
-			step(length*int(costs.Match)-insertionPenalty(costs, length), length, 0)
-		default:
-			for range length {
-				text := p.window.Code(part.End - whole.Start)
-				step(int(costs.Score(read.Code(part.ReadEnd), text+text/dna.Unknown*(kernel.UnknownInText-dna.Unknown))), 1, 1)
-			}
-		}
-	}
-	if len(whole.Cigar) > 0 {
-		cigar, _, _ = cigars.TrimEnd(cigar, whole.End-best.End)
-		slices.Reverse(cigar)
-		best.Cigar, _, _ = cigars.TrimEnd(cigar, best.Start-whole.Start)
-		slices.Reverse(best.Cigar)
-	}
-	return best
 }
 
 // ScoreOf is the score of an alignment that has just been described.

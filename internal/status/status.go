@@ -65,6 +65,7 @@ type Measure func(elapsed time.Duration) (share float64, detail string)
 
 const (
 	barSteps   = 1000
+	barColumns = 24 // with the percentage
 	barRefresh = 200 * time.Millisecond
 )
 
@@ -128,7 +129,13 @@ func (r *Reporter) drawProgress(task string, share float64, detail string) {
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
 			progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionSetSpinnerChangeInterval(0))
 	}
-	r.bar.Describe(task + ": " + detail)
+	description := task + ": " + detail
+	if file, ok := r.out.(*os.File); ok { // a line that wraps cannot be drawn over
+		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+			description = description[:min(len(description), max(width-barColumns, 0))]
+		}
+	}
+	r.bar.Describe(description)
 	_ = r.bar.Set(min(int(max(share, 0)*barSteps), barSteps-1))
 }
 

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
+	"strings"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/zstd"
@@ -123,7 +124,11 @@ func (s *Stream) RequireEnd() { s.endRequired = true }
 
 // Content returns the decompressed bytes. Call it once.
 func (s *Stream) Content() *bufio.Reader {
-	start, _ := s.raw.Peek(10)
+	// Text from a pipe is not held up for a magic number that it cannot have.
+	start, _ := s.raw.Peek(1)
+	if len(start) == 1 && (start[0]&0xf0 == 0x50 || strings.IndexByte("\x1f\x28B\xfd", start[0]) >= 0) {
+		start, _ = s.raw.Peek(10)
+	}
 	starts := func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) }
 	switch {
 	case starts("\x1f\x8b") || string(start) == "\x1f":
