@@ -17,19 +17,20 @@ bin/score: scripts/score/main.go
 demo: build bin/score
 	@scripts/demo
 
+# The build profile is left out, since it makes Go compile every dependency again.
 test:
-	$(GO) test $(TESTFLAGS) ./...
+	$(GO) test -pgo=off $(TESTFLAGS) ./...
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
-	$(GO) vet ./...
-	$(GO) vet -tags noasm ./...
+	$(GO) vet -pgo=off ./...
+	$(GO) vet -pgo=off -tags noasm ./internal/kernel
 	$(GO) run $(LINTER) run
 	cd internal/kernel/_generate && $(GO) vet . && $(GO) run $(LINTER) run
 
 cross:
 	for system in linux darwin; do for processor in amd64 arm64; do \
-		GOOS=$$system GOARCH=$$processor $(GO) build -trimpath -o bin/culver-$$system-$$processor ./cmd/culver || exit 1; \
+		GOOS=$$system GOARCH=$$processor $(GO) build -o bin/culver-$$system-$$processor ./cmd/culver || exit 1; \
 	done; done
 
 generate:

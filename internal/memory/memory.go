@@ -52,5 +52,5 @@ func Format(size int64) string {
 	if size >= 1e9 {
 		return fmt.Sprintf("%.1f GB", float64(size)/1e9)
 	}
-	return fmt.Sprintf("%d MB", (size+1e6-1)/1e6)
+	return fmt.Sprintf("%d MB", max((size+5e5)/1e6, 1))
 }

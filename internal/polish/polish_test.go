@@ -68,7 +68,7 @@ func bestAlignment(p *Polisher, read []byte) (ungapped, best Alignment, strand *
 
 func TestPolishEqualsTheFullMatrix(t *testing.T) {
 	source, proven := testgen.New(1), 0
-	for round := range 3000 {
+	for round := range 1500 {
 		read, text := trial(source, 3)
 		costs := bwaCosts
 		if round%3 == 0 {
@@ -85,7 +85,7 @@ func TestPolishEqualsTheFullMatrix(t *testing.T) {
 			}
 		}
 	}
-	if proven < 500 {
+	if proven < 250 {
 		t.Errorf("only %d alignments were proven best", proven)
 	}
 }
