@@ -117,10 +117,14 @@ func TestTheEndOfAFile(t *testing.T) {
 
 func TestThreadsShareAMember(t *testing.T) {
 	source := testgen.New(2)
-	text := mixture(source, 12<<20)
-	for kind, level := range []int{1, 5, 2} {
+	size, levels, threadCounts := 12<<20, []int{1, 5, 2}, []int{16, 25, 64}
+	if testing.Short() {
+		size, levels, threadCounts = 7<<20, levels[:1], threadCounts[:1]
+	}
+	text := mixture(source, size)
+	for kind, level := range levels {
 		packed := member(text, kind, level)
-		for _, threads := range []int{16, 25, 64} {
+		for _, threads := range threadCounts {
 			if got, err := gunzipped(slices.Concat(packed, packed), threads); err != nil || !bytes.Equal(got, slices.Concat(text, text)) {
 				t.Fatalf("writer %d, %d threads: %v after %d bytes", kind, threads, err, len(got))
 			}
