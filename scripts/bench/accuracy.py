@@ -52,9 +52,10 @@ def genomes(_: int) -> None:
         for layout, length, options in (("pairs", 150, "-ss HS25 -p -m 400 -s 60"), ("single", 75, "-ss NS50")):
             name = f"art{number}-{layout}"
             coverage = 200_000 * length / Path(reference).stat().st_size
-            files = f"-1 {name}_1.fq.gz -2 {name}_2.fq.gz" if layout == "pairs" else f"-0 {name}.fq.gz"
+            files = {"art1.fq": f"{name}_1", "art2.fq": f"{name}_2"} if layout == "pairs" else {"art.fq": name}
+            packing = "; ".join(f"gzip -1 <{made} >{kept}.fq.gz" for made, kept in files.items())
             once(name, f"""art_illumina {options} -l {length} -f {coverage:f} -rs 5 -na -sam -M -i {reference} -o art
-                samtools fastq -n {files} art.sam; grep -v ^@ art.sam | cut -f 1-6 >{name}.truth.tsv; rm art.sam art*.fq""")
+                {packing}; grep -v ^@ art.sam | cut -f 1-6 >{name}.truth.tsv; rm art.sam art*.fq""")
             runs = in_turns(command_lines(reference, reads_of(name), length, ["culver", "bwa"]), 1)
             rows += [[genome, f"{layout}, {length}", aligner, one.seconds, *score(name, f"{aligner}.sam").cells()] for aligner, one in runs.items()]
     table("Other genomes, 200,000 reads from ART", ["genome", "reads", "aligner", "wall s", *SCORE_COLUMNS], rows)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from sheet import Lane, SheetError, file_name, read_sheet
 
-# Compressed reads in a shard: about half an hour on 16 threads, and few enough shards
-# that inflating the whole lane in each costs little.
+# Compressed reads in a shard: a 30x genome in one lane makes about four, beyond which
+# inflating the whole lane in each leaves little to gain.
 SHARD_BYTES = 16e9
 SORT_THREADS = 2
 
