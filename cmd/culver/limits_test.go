@@ -63,6 +63,7 @@ func TestAJobThatCannotFitSaysSo(t *testing.T) {
 }
 
 func TestPositionsPast32Bits(t *testing.T) {
+	t.Parallel()
 	d := newDesk(t, 0)
 	const gap = 1_440_000_000
 	var parts []io.Reader

@@ -43,6 +43,7 @@ func (d *desk) checkCohort() {
 }
 
 func TestWorkflowRunsAndResumes(t *testing.T) {
+	t.Parallel()
 	d, workflow := newCohortDesk(t)
 	d.run(workflow)
 	d.checkCohort()
@@ -54,6 +55,7 @@ func TestWorkflowRunsAndResumes(t *testing.T) {
 }
 
 func TestSampleSheets(t *testing.T) {
+	t.Parallel()
 	d, workflow := newCohortDesk(t)
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("sample\tlane\tR1\tR2\r\nbé\t1\t1.fq\t2.fq\r\n")
 	for _, sheet := range []string{wide, "sep=,\rRun 7; May\rlane, sample, fastq_1, fastq_2\r1, bé, 1.fq, 2.fq"} {
