@@ -90,27 +90,17 @@ func (s *Screen) window(lane, block int) (low, high uint64) {
 		uint64(first.high[lane]) | uint64(second.high[lane])<<32
 }
 
-// bandedEdits keeps one row of the matrix as differences between neighbouring
-// diagonals (rises and falls), and the value on the band's first diagonal.
+// bandedEdits is the least value in the band's last row.
 func (s *Screen) bandedEdits(lane int) int32 {
 	strand := s.strands[lane] & 1
-	var rises, falls, first uint32
+	var band NarrowBand
 	for block := 0; block*32 < s.rows; block++ {
 		low, high := s.window(lane, block)
-		matching := [8]uint64{dna.A: ^low &^ high, dna.C: low &^ high, dna.T: high &^ low, dna.G: low & high}
-		read := &s.read[block]
-		readLow, readHigh, unknown := read.low[strand], uint64(read.high[strand])<<1, uint64(read.unknown[strand])<<2
-		for row := range uint(min(32, s.rows-block*32)) {
-			equal := uint32(matching[uint64(readLow&1)|readHigh&2|unknown&4] >> (row & 63))
-			readLow, readHigh, unknown = readLow>>1, readHigh>>1, unknown>>1
-			same := (equal&rises + rises) ^ rises | equal | falls
-			up, down := falls|^(same|rises), same&rises
-			first += ^same & 1
-			same >>= 1
-			rises, falls = down|^(same|up), same&up
-		}
+		planes := &s.read[block]
+		read := Bases{uint64(planes.low[strand]), uint64(planes.high[strand]), uint64(planes.unknown[strand])}
+		band = band.Advance(read, Bases{Low: low, High: high}, min(32, s.rows-block*32))
 	}
-	least, value := int32(first), int32(first)
+	least, value, rises, falls := int32(band.First), int32(band.First), band.Rises, band.Falls
 	for range 2 * ScreenReach {
 		value += int32(rises&1) - int32(falls&1)
 		least = min(least, value)

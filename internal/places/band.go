@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/culver-bio/culver/internal/dna"
+	"github.com/culver-bio/culver/internal/kernel"
 )
 
 // scanBand appends the places whose alignments keep to the diagonals first to last.
@@ -98,21 +99,14 @@ func (f *Finder) fillRows(read, text *dna.Strand, rows, width int) int {
 
 // fillNarrowRows is fillRows for a band whose text for 32 rows fits one word.
 func (f *Finder) fillNarrowRows(read, text *dna.Strand, rows int) int {
-	var rises, falls, first uint32
+	var band kernel.NarrowBand
 	for block := 0; block < rows; block += 32 {
-		low, high, known := dna.Bits(text.Low, block), dna.Bits(text.High, block), ^dna.Bits(text.Unknown, block)
-		matching := [8]uint64{dna.A: known &^ low &^ high, dna.C: known & low &^ high, dna.T: known & high &^ low, dna.G: known & low & high}
-		readLow, readHigh, unknown := dna.Bits(read.Low, block), dna.Bits(read.High, block)<<1, dna.Bits(read.Unknown, block)<<2
-		for row := range uint(min(32, rows-block)) {
-			equal := uint32(matching[readLow&1|readHigh&2|unknown&4] >> (row & 63))
-			readLow, readHigh, unknown = readLow>>1, readHigh>>1, unknown>>1
-			same := (equal&rises + rises) ^ rises | equal | falls
-			up, down := falls|^(same|rises), same&rises
-			first += ^same & 1
-			same >>= 1
-			rises, falls = down|^(same|up), same&up
-		}
+		band = band.Advance(basesAt(read, block), basesAt(text, block), min(32, rows-block))
 	}
-	f.rises[0], f.falls[0] = uint64(rises), uint64(falls)
-	return int(first)
+	f.rises[0], f.falls[0] = uint64(band.Rises), uint64(band.Falls)
+	return int(band.First)
+}
+
+func basesAt(strand *dna.Strand, position int) kernel.Bases {
+	return kernel.Bases{Low: dna.Bits(strand.Low, position), High: dna.Bits(strand.High, position), Unknown: dna.Bits(strand.Unknown, position)}
 }
