@@ -3,7 +3,6 @@ package match
 import (
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/culver-bio/culver/internal/dna"
 )
@@ -18,16 +17,13 @@ type pattern struct {
 	cigar        string // of an exact match
 }
 
-// baseSets is indexed by a set of the bits A=1, C=2, G=4, T=8.
-const (
-	baseSets    = "-ACMGRSVTWYHKDBN"
-	unknownBase = 16
-)
+// unknownBase is in no set of bases.
+const unknownBase = 16
 
 var baseBits = func() (table [256]byte) {
 	for value, letter := range dna.Plain {
 		if table[value] = unknownBase; letter != 0 && letter != 'N' {
-			table[value] = byte(strings.IndexByte(baseSets, letter))
+			table[value] = dna.BaseSet[letter]
 		}
 	}
 	return table
@@ -43,12 +39,12 @@ func (p *pattern) set(text []byte, nucleotides bool) error {
 			p.masks, p.wants = append(p.masks, 0xff), append(p.wants, value)
 			continue
 		}
-		set := strings.IndexByte(baseSets, dna.Nucleotide[value])
-		if set < 1 {
+		set := dna.BaseSet[value]
+		if set == 0 {
 			p.cigar = ""
 			return fmt.Errorf("character %d of the pattern, %q, is not a nucleotide code", i+1, []byte{value})
 		}
-		p.masks, p.wants = append(p.masks, ^byte(set)), append(p.wants, 0)
+		p.masks, p.wants = append(p.masks, ^set), append(p.wants, 0)
 		p.degenerate = p.degenerate || !p.single(i)
 	}
 	return nil

@@ -3,6 +3,7 @@ package dna
 import (
 	"encoding/binary"
 	"math/bits"
+	"strings"
 )
 
 const eachByte = 0x0101010101010101
@@ -26,6 +27,17 @@ var Plain = func() (table [256]byte) {
 		default:
 			table[value] = 'N'
 		}
+	}
+	return table
+}()
+
+// SetLetters is the IUPAC letter of each set of the bits A=1, C=2, G=4 and T=8.
+const SetLetters = "-ACMGRSVTWYHKDBN"
+
+// BaseSet maps a nucleotide code to the set of bases that it stands for, and any other byte to 0.
+var BaseSet = func() (table [256]byte) {
+	for value, letter := range Nucleotide {
+		table[value] = byte(max(strings.IndexByte(SetLetters, letter), 0))
 	}
 	return table
 }()

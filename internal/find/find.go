@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"regexp"
 
 	"github.com/culver-bio/culver/align/match"
@@ -78,13 +79,9 @@ func New(out io.Writer, options Options) (*Search, error) {
 }
 
 func reverseComplement(pattern []byte) []byte {
-	var complement [256]byte
-	for _, pair := range []string{"AT", "CG", "RY", "KM", "BV", "DH", "SS", "WW", "NN"} {
-		complement[pair[0]], complement[pair[1]] = pair[1], pair[0]
-	}
 	out := make([]byte, len(pattern))
 	for i, letter := range pattern {
-		out[len(out)-1-i] = complement[dna.Nucleotide[letter]]
+		out[len(out)-1-i] = dna.SetLetters[bits.Reverse8(dna.BaseSet[letter])>>4] // A C G T, backwards
 	}
 	return out
 }

@@ -13,12 +13,6 @@ const (
 	normal = "\x1b[0m"
 )
 
-// meanings lists the bases that each IUPAC code stands for.
-var meanings = map[byte]string{
-	'A': "A", 'C': "C", 'G': "G", 'T': "T", 'R': "AG", 'Y': "CT", 'S': "CG", 'W': "AT", 'K': "GT", 'M': "AC",
-	'B': "CGT", 'D': "AGT", 'H': "ACT", 'V': "ACG", 'N': "ACGT",
-}
-
 // draw appends the pattern, as it lies on the forward strand, over the text.
 func (s *Search) draw(out []byte, t *strand, text []byte, cigar string) []byte {
 	var rows [3]strings.Builder
@@ -55,7 +49,7 @@ func (s *Search) draw(out []byte, t *strand, text []byte, cigar string) []byte {
 			default:
 				same := pattern[0] == text[0]
 				if len(s.strands) == 2 {
-					same = strings.IndexByte(meanings[dna.Nucleotide[pattern[0]]], text[0]) >= 0
+					same = dna.Plain[text[0]] != 'N' && dna.BaseSet[pattern[0]]&dna.BaseSet[text[0]] != 0
 				}
 				column(pattern[0], text[0], same)
 				pattern, text = pattern[1:], text[1:]
