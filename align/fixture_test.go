@@ -60,7 +60,7 @@ func hardFixture(t testing.TB, seed uint64, k, length int) *fixture {
 	return newFixture(t, source, k, source.Contig(length, repeat), repeat[:50], source.Bases(7), source.Contig(length/3, repeat), []byte("NNNN"))
 }
 
-// trials is smaller under -short, which the race detector runs with.
+// trials is smaller under -short, which CI uses for the build without assembly.
 func trials(count int) int {
 	if testing.Short() {
 		return max(count/8, 1)

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/culver-bio/culver/internal/dna"
 	"github.com/culver-bio/culver/internal/places"
 	"github.com/culver-bio/culver/internal/polish"
 	"github.com/culver-bio/culver/seqio"
@@ -68,7 +67,7 @@ func byPosition(one, other places.Place) int {
 }
 
 func (q *losslessQuery) placeHash(place places.Place) uint64 {
-	return dna.Mix(q.hash ^ uint64(place.Diagonal)<<1 ^ uint64(place.Strand))
+	return hashPlace(q.hash, place.Diagonal, place.Strand)
 }
 
 func (q *losslessQuery) weigh(place places.Place, cost int) {

@@ -69,9 +69,11 @@ func (w *Worker) rate(fragment []query, index int, proper bool) {
 		h := &q.hits[p.hit]
 		paired := proper && p.hit == q.best
 		d := w.weighRivals(q, p, p.hit == q.best, w.sharpness(fragment))
-		lead := min(w.confidence(q, h), w.significance(w.alignmentOf(q, h).Score))
+		lead := w.significance(w.alignmentOf(q, h).Score)
 		if len(q.parts) > 1 && q.depth != disjointSeeds {
-			lead = min(w.seedEvidence(q, h), w.significance(w.alignmentOf(q, h).Score))
+			lead = min(lead, w.seedEvidence(q, h))
+		} else {
+			lead = min(lead, w.confidence(q, h))
 		}
 		if paired {
 			w.weighUnseenPairs(&d, q, &fragment[1-index], lead)

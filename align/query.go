@@ -112,6 +112,8 @@ func (q *query) chosen() *hit {
 func (q *query) competes(h *hit) bool { return h.state != merged && (!h.alternate || !q.hasPrimary) }
 
 // tieBreak orders hits of equal worth.
-func (q *query) tieBreak(h *hit) uint64 {
-	return dna.Mix(q.hash ^ uint64(h.diagonal)<<1 ^ uint64(h.strand))
+func (q *query) tieBreak(h *hit) uint64 { return hashPlace(q.hash, h.diagonal, h.strand) }
+
+func hashPlace(readHash uint64, diagonal int, strand uint8) uint64 {
+	return dna.Mix(readHash ^ uint64(diagonal)<<1 ^ uint64(strand))
 }

@@ -82,9 +82,9 @@ func (s *Searcher) stream(q *Query, visit func(places.Place) bool) {
 	})
 }
 
-// pieceEdits chooses how many edits each piece may have. More edits make fewer and
-// longer pieces, which have fewer chance hits but more variants.
-func (s *Searcher) pieceEdits(q *Query) (best int) {
+// pieceCount chooses how many pieces a read is cut into. More edits in each make fewer
+// and longer pieces, which have fewer chance hits but more variants.
+func (s *Searcher) pieceCount(q *Query) (best int) {
 	least := math.Inf(1)
 	for edits := range min(q.Radius, 2) + 1 {
 		pieces := (q.Radius + edits + 1) / (edits + 1)
@@ -94,7 +94,7 @@ func (s *Searcher) pieceEdits(q *Query) (best int) {
 		}
 		variants := float64(pieces) * math.Pow(perBase*float64(length), float64(edits)) / float64(max(edits, 1))
 		if cost := variants * (keyCost + math.Ldexp(float64(s.genome.Length()), -2*length)); cost < least {
-			best, least = edits, cost
+			best, least = pieces, cost
 		}
 	}
 	return best
@@ -104,7 +104,7 @@ func (s *Searcher) pieceEdits(q *Query) (best int) {
 // more than the radius, so that some piece has no more than its own.
 func (s *Searcher) addKeys(q *Query, index int) {
 	c := &s.scan
-	pieces := (q.Radius + 1 + s.pieceEdits(q)) / (s.pieceEdits(q) + 1)
+	pieces := s.pieceCount(q)
 	length := min(q.Length/pieces, maxGram)
 	c.lengths |= 1 << length
 	for strand := range q.Planes {

@@ -108,7 +108,7 @@ func ScoreOf(description *cigars.Description, cigar sam.Cigar, costs *kernel.Cos
 		case sam.Insertion:
 			score -= int(costs.InsertionOpen) + operation.Length()*int(costs.InsertionExtend)
 		case sam.Deletion:
-			score -= int(costs.DeletionOpen) + operation.Length()*int(costs.DeletionExtend)
+			score -= deletionPenalty(costs, operation.Length())
 		}
 	}
 	return score
